@@ -1,0 +1,87 @@
+"""The `treeldpc` command: picks the subcommand's module and turns errors into exit statuses.
+
+A subcommand's module has `add_arguments(parser)` and `run(args) -> Report`. Only the chosen one is imported.
+"""
+
+import argparse
+import importlib
+import json
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import NoReturn
+
+from treeldpc.common.errors import BadInput, TreeLdpcError
+from treeldpc.common.progress import notice
+
+COMMANDS = {
+    "codes": "list the paper's codes",
+    "info": "a code's parameters, distance and pseudoweight",
+    "export": "write a code's parity-check matrix to a file",
+    "gen": "write a decoder in Verilog, with its datasheet and testbench",
+    "cosim": "compare the generated Verilog with the golden model",
+    "formal": "check a small decoder's stream and status properties formally",
+    "mutate": "plant faults in the Verilog and count those that cosim catches",
+    "soak": "run a long comparison with the model through a compiled driver",
+    "measure": "place and route the core alone and count its cycles",
+    "bitstream": "build a bitstream for a board",
+    "flash": "load the bitstream onto a board",
+    "virtual": "run a simulated board behind a pseudo-terminal",
+    "selftest": "compare a flashed or virtual board with the model",
+    "encode": "turn messages into codewords",
+    "decode": "turn LLRs into bits, on the model or a board",
+    "ber": "measure error rates, in software or on a board",
+    "plot": "draw error-rate result files",
+    "tune": "search scaling and widths for a code",
+    "experiments": "rerun the paper's error-rate experiments",
+    "bench": "rebuild the benchmark tables",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise BadInput(f"{message}; see `{self.prog} --help`")
+
+
+def _run(argv: Sequence[str]) -> int:
+    parser = _Parser(prog="treeldpc", description="LDPC decoders for FPGAs, from a parity-check matrix.")
+    parser.add_argument("--version", action="version", version=f"treeldpc {version('treeldpc')}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        # No abbreviated flags: a later flag would change what an abbreviation means.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if argv and argv[0] == name:
+            module = importlib.import_module(f"treeldpc.cli.{name}")
+            module.add_arguments(command)
+            command.add_argument("--json", action="store_true", help="print the result as one JSON document")
+            command.set_defaults(run=module.run)
+    args = parser.parse_args(argv or ["--help"])
+    report = args.run(args)
+    if args.json:
+        print(json.dumps(report.data, indent=2, allow_nan=False), flush=True)
+        if report.failed:
+            notice(report.text)
+    else:
+        print(report.text, flush=True)
+    return 1 if report.failed else 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    try:
+        return _run(sys.argv[1:] if argv is None else argv)
+    except TreeLdpcError as error:
+        notice(f"treeldpc: {error}")
+        return error.exit_status
+    except KeyboardInterrupt:
+        notice("treeldpc: interrupted")
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
+        return 0
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        notice(f"treeldpc: {where}{error.strerror or error}; check the path, its permissions and the free space")
+        return BadInput.exit_status

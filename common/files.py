@@ -1,0 +1,33 @@
+"""Writing files so that a failure or a kill leaves the old content whole."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from .errors import BadInput
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path with the same suffix, which replaces `path` if the block succeeds."""
+    target = Path(os.path.realpath(path))  # write through a link, not over it
+    if target.exists() and not target.is_file():
+        raise BadInput(f"cannot write {path}: it is not a plain file; give a file name")
+    scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise BadInput(f"cannot write {path}: {error.strerror}; choose another output path") from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_atomic(path: Path, content: str | bytes) -> None:
+    """Write text (as UTF-8) or bytes, all or nothing."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -1,0 +1,44 @@
+"""Notices and progress. All of it goes to standard error, so that standard output stays a result."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_TERMINAL_SECONDS = 0.5
+_LOG_SECONDS = 30.0
+
+
+def notice(text: str) -> None:
+    """Tell the user one line."""
+    print(("\r\x1b[K" if sys.stderr.isatty() else "") + text, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def step(title: str, detail: Callable[[], str] = str) -> Iterator[None]:
+    """Show that a long step is running: a live line on a terminal, a line now and then in a log.
+
+    `detail` is polled from another thread for a few words on how far the step is.
+    """
+    started = time.monotonic()
+    finished = threading.Event()
+    live = sys.stderr.isatty()
+
+    def tick() -> None:
+        while not finished.wait(_TERMINAL_SECONDS if live else _LOG_SECONDS):
+            line = f"{title}: {time.monotonic() - started:.0f} s {detail()}".rstrip()
+            print(f"\r\x1b[K{line}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+
+    if not live:
+        notice(f"{title} ...")
+    ticker = threading.Thread(target=tick, daemon=True)
+    ticker.start()
+    outcome = "stopped"
+    try:
+        yield
+        outcome = "done"
+    finally:
+        finished.set()
+        ticker.join()
+        notice(f"{title}: {outcome} in {time.monotonic() - started:.1f} s")
