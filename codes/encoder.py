@@ -1,0 +1,127 @@
+"""Systematic encoders, derived from H alone."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from treeldpc.common.errors import BadInput
+
+from .arrays import frozen, symbols
+from .elimination import binary_echelon, binary_reduced, pary_reduced, unpack
+from .field import is_prime
+from .limits import MAX_BINARY_ELIMINATION, MAX_FIELD, MAX_PARY_ELIMINATION, check_dense
+
+if TYPE_CHECKING:
+    from .code import Code
+
+_LARGEST_PRODUCT = 2**22  # entries of a binary parity matrix that is still worth multiplying by
+_LONGEST_KEPT_ROW = 512
+
+
+class Encoder(ABC):
+    """Maps k message symbols of GF(`field`) to a codeword that shows them at `info_positions`.
+
+    `info_positions` are the earliest columns that can carry the message: the first k whenever those can.
+    """
+
+    def __init__(self, n: int, field: int, parity_positions: ArrayLike) -> None:
+        self.n = n
+        self.field = field
+        self.parity_positions = frozen(parity_positions)
+        self.info_positions = frozen(np.setdiff1d(np.arange(n), self.parity_positions))
+        self.k = len(self.info_positions)
+
+    @cached_property
+    def parity_matrix(self) -> np.ndarray:
+        """P, k by n - k, such that `word[parity_positions] = message @ P % field`."""
+        check_dense("the parity part of the generator", self.k, self.n - self.k)
+        return frozen(self._parity_columns().T, np.uint8)
+
+    def encode(self, messages: ArrayLike) -> np.ndarray:
+        """uint8 codewords [..., n] of messages [..., k]."""
+        batch = symbols(messages, self.k, self.field, "message")
+        frames = int(np.prod(batch.shape[:-1]))
+        return self._encode(batch.reshape(frames, self.k)).reshape(*batch.shape[:-1], self.n)
+
+    @abstractmethod
+    def _parity_columns(self) -> np.ndarray: ...
+
+    @cached_property
+    def _real_parity_matrix(self) -> np.ndarray:
+        # Floating point, because only that product is fast in NumPy; the sums are exact.
+        return self.parity_matrix.astype(np.float32 if self.k * self.field**2 < 2**24 else np.float64)
+
+    @cached_property
+    def _column_order(self) -> np.ndarray:
+        return np.argsort(np.concatenate([self.info_positions, self.parity_positions]))
+
+    def _encode(self, messages: np.ndarray) -> np.ndarray:
+        parity = (messages @ self._real_parity_matrix).astype(np.uint32) % self.field
+        return np.hstack([messages, parity.astype(np.uint8)]).take(self._column_order, axis=1)
+
+
+class _BinaryEncoder(Encoder):
+    def __init__(self, code: "Code") -> None:
+        self._echelon = binary_echelon(code.row(r) for r in range(code.m))
+        super().__init__(code.n, 2, list(self._echelon))
+
+    def _parity_columns(self) -> np.ndarray:
+        columns = np.empty((self.n - self.k, self.k), np.uint8)
+        for index, row in enumerate(binary_reduced(self._echelon).values()):
+            columns[index] = unpack(row, self.n)[self.info_positions]
+        return columns
+
+    def _support(self, pivot: int) -> np.ndarray:
+        return np.flatnonzero(unpack(self._echelon[pivot], pivot + 1).view(bool))
+
+    @cached_property
+    def _short_supports(self) -> dict[int, np.ndarray]:
+        short = (pivot for pivot, row in self._echelon.items() if row.bit_count() <= _LONGEST_KEPT_ROW)
+        return {pivot: self._support(pivot) for pivot in short}
+
+    def _encode(self, messages: np.ndarray) -> np.ndarray:
+        if self.k * (self.n - self.k) <= _LARGEST_PRODUCT:
+            return super()._encode(messages)
+        # Substitution needs no generator, which is dense even where H is triangular. Each word holds 64 frames.
+        sliced = np.zeros((self.n, -(-len(messages) // 64)), np.uint64)
+        sliced.view(np.uint8)[self.info_positions, : -(-len(messages) // 8)] = np.packbits(messages, axis=0).T
+        for pivot in self._echelon:
+            support = self._short_supports[pivot] if pivot in self._short_supports else self._support(pivot)
+            sliced[pivot] = np.bitwise_xor.reduce(sliced.take(support, axis=0))
+        return np.unpackbits(np.ascontiguousarray(sliced.view(np.uint8).T), axis=0, count=len(messages))
+
+
+class _PrimeFieldEncoder(Encoder):
+    def __init__(self, code: "Code", field: int) -> None:
+        pivots, self._basis = pary_reduced(code.dense(), field)
+        super().__init__(code.n, field, pivots)
+
+    def _parity_columns(self) -> np.ndarray:
+        return (self.field - self._basis[:, self.info_positions]) % self.field
+
+
+def check_field(field: int) -> None:
+    if field > MAX_FIELD or not is_prime(field):
+        raise BadInput(f"the field size must be a prime from 2 to {MAX_FIELD}, not {field}")
+
+
+def elimination_limit(field: int) -> int:
+    return MAX_BINARY_ELIMINATION if field == 2 else MAX_PARY_ELIMINATION
+
+
+def can_eliminate(code: "Code", field: int = 2) -> bool:
+    """Whether the code is small enough for its dimension and encoder to be computed."""
+    return code.n * min(code.m, code.n) <= elimination_limit(field)
+
+
+def build_encoder(code: "Code", field: int) -> Encoder:
+    check_field(field)
+    if not can_eliminate(code, field):
+        raise BadInput(
+            f"{code.name}: finding k and an encoder over GF({field}) needs n x min(m, n) of at most "
+            f"{elimination_limit(field):,}, and H is {code.m:,} by {code.n:,}; use a smaller code"
+        )
+    return _BinaryEncoder(code) if field == 2 else _PrimeFieldEncoder(code, field)
