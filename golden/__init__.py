@@ -1,0 +1,20 @@
+"""What decoding means: arithmetic, schedules, channels and the plain NumPy models."""
+
+from .arithmetic import Arithmetic
+from .channel import awgn_llrs, quantize, random_codewords
+from .defaults import default_arithmetic
+from .design import Design
+from .model import Decoded, decode
+from .schedule import Schedule
+
+__all__ = [
+    "Arithmetic",
+    "Decoded",
+    "Design",
+    "Schedule",
+    "awgn_llrs",
+    "decode",
+    "default_arithmetic",
+    "quantize",
+    "random_codewords",
+]

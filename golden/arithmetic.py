@@ -1,0 +1,53 @@
+"""The numbers that fix a decoder's arithmetic. Model and hardware share these and no code that uses them."""
+
+from dataclasses import dataclass
+
+from treeldpc.common.errors import BadInput
+
+_RANGES = {
+    "llr_bits": (2, 8),
+    "message_bits": (2, 8),
+    "llr_scale": (0.001, 1000),
+    "scale": (0.01, 1),
+    "offset": (0, 126),
+}
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    """Fixed-point min-sum, as docs/arithmetic.md defines it.
+
+    A value x counts in a check with magnitude `floor(scale * |x| - offset + 1/2)`, kept within 0 to `message_max`.
+    `scale` and `offset` mean exactly the decimals that they print as. `llr_scale` takes no part in decoding: it
+    says how a natural-log LLR becomes an input integer.
+    """
+
+    llr_bits: int
+    message_bits: int
+    llr_scale: float
+    scale: float
+    offset: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in _RANGES.items():
+            value = getattr(self, name)
+            whole = name.endswith("_bits")
+            if not low <= value <= high or (whole and value != int(value)):
+                kind = "a whole number" if whole else "a number"
+                raise BadInput(f"{name} is {value}; it must be {kind} from {low} to {high}")
+            object.__setattr__(self, name, int(value) if whole else float(value))
+        if self.scale * self.llr_max - self.offset < 0.5:
+            raise BadInput(
+                f"with scale {self.scale:g} and offset {self.offset:g}, even the largest {self.llr_bits}-bit LLR "
+                "gives a zero message, so nothing would be corrected; raise --scale or --llr-bits, or lower --offset"
+            )
+
+    @property
+    def llr_max(self) -> int:
+        """Input LLRs are saturated to plus or minus this."""
+        return 2 ** (self.llr_bits - 1) - 1
+
+    @property
+    def message_max(self) -> int:
+        """The largest magnitude of a check's message."""
+        return 2 ** (self.message_bits - 1) - 1

@@ -1,0 +1,51 @@
+"""A decoder as a value: all that decides its output, and nothing about how hardware gets there."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from treeldpc.codes import Code
+from treeldpc.common.errors import BadInput
+
+from .arithmetic import Arithmetic
+from .schedule import Event, Schedule, iteration_events
+
+MAX_ITERATIONS = 127
+"""The largest limit that the core's seven-bit field can carry."""
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`max_iterations` is the limit for a frame that names none."""
+
+    code: Code
+    arithmetic: Arithmetic
+    schedule: Schedule
+    max_iterations: int
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.max_iterations <= MAX_ITERATIONS:
+            raise BadInput(f"max_iterations is {self.max_iterations}; a core's limit is from 1 to {MAX_ITERATIONS}")
+        self.schedule.validate(self.code)
+
+    @cached_property
+    def events(self) -> list[Event]:
+        """What one iteration does, in order."""
+        return iteration_events(self.code, self.schedule)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """64 hex digits. Two designs with the same fingerprint decode every frame alike.
+
+        Bitstreams and result files store it, so what goes into it must never change.
+        """
+        code, arithmetic, schedule = self.code, self.arithmetic, self.schedule
+        digest = hashlib.sha256(f"{arithmetic.llr_scale!r} {arithmetic.scale!r} {arithmetic.offset!r}".encode())
+        sizes = (code.n, arithmetic.llr_bits, arithmetic.message_bits, self.max_iterations)
+        graph = (code.row_starts, code.edge_columns, code.punctured)
+        times = ((schedule.period, schedule.first_test), schedule.read, schedule.land, schedule.tests)
+        for part in (sizes, *graph, *times):
+            digest.update(f"/{len(part)}:".encode() + np.asarray(part, dtype="<i8").tobytes())
+        return digest.hexdigest()

@@ -1,0 +1,146 @@
+"""When each edge reads its posterior and when its new message lands: the contract between model and hardware."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from treeldpc.codes import Code
+from treeldpc.common.errors import BadInput
+
+Indices = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Times within the first iteration, in steps. Each later iteration repeats them `period` steps later.
+
+    Edge e reads its variable's posterior at `read[e]`. Its new message lands at `land[e]`, and is seen by reads and
+    tests at that time and after. The stopping rule is tested at each of `tests`, of which the last is the time of
+    the last landing; tests before step `first_test` of a frame are skipped.
+    """
+
+    period: int
+    read: Indices
+    land: Indices
+    tests: tuple[int, ...]
+    first_test: int = 0
+
+    def __post_init__(self) -> None:
+        for name in ("read", "land"):
+            times = np.array(getattr(self, name), dtype=np.int64)
+            times.flags.writeable = False
+            object.__setattr__(self, name, times)
+        object.__setattr__(self, "tests", tuple(int(time) for time in self.tests))
+
+    @classmethod
+    def of_checks(cls, code: Code, steps: ArrayLike, lag: int = 1, period: int | None = None) -> Self:
+        """Check r reads at `steps[r]` and its messages land `lag` steps later. One test ends each iteration."""
+        read = np.asarray(steps, dtype=np.int64)[code.edge_rows]
+        last = int(read.max(initial=0))
+        return cls(period or max(last + 1, lag), read, read + lag, (last + lag,))
+
+    @classmethod
+    def flooding(cls, code: Code) -> Self:
+        """Every check in one step."""
+        return cls.of_checks(code, np.zeros(code.m))
+
+    @classmethod
+    def layered(cls, code: Code) -> Self:
+        """One check a step, in row order, each seeing the changes of all before it."""
+        return cls.of_checks(code, np.arange(code.m))
+
+    def validate(self, code: Code) -> None:
+        """Raise BadInput unless this is a schedule of `code` in which no update can be lost."""
+        if not code.edges:
+            raise BadInput(f"{code.name} has no ones in H, so there is nothing to decode; check the matrix")
+        if self.read.shape != (code.edges,) or self.land.shape != (code.edges,):
+            raise BadInput(f"the schedule does not have one read and one landing for each of {code.edges} edges")
+        start, end = int(self.land.min()), int(self.land.max())
+        tests = list(self.tests)
+        rules = {
+            "times start at 0": self.read.min() >= 0,
+            "a message lands after its whole check was read": all(self.land > self.last_reads(code)[code.edge_rows]),
+            "a message lands before its edge reads again": all(self.land <= self.read + self.period),
+            "an iteration's landings end before the next one's begin": end - start < self.period,
+            "tests rise from the first landing to the last": (
+                tests[-1:] == [end] and tests[0] >= start and tests == sorted(set(tests))
+            ),
+            "the test that ends an iteration is never skipped": self.first_test <= end,
+        }
+        for rule, holds in rules.items():
+            if not holds:
+                raise BadInput(f"the schedule breaks the rule that {rule}")
+
+    def last_reads(self, code: Code) -> Indices:
+        """For each check, the time at which it has all its inputs."""
+        last = np.zeros(code.m, dtype=np.int64)
+        np.maximum.at(last, code.edge_rows, self.read)
+        return last
+
+
+class Action(IntEnum):
+    """What can happen in a step, in the order in which it happens."""
+
+    LAND = 0
+    TEST = 1
+    READ = 2
+    CHECK = 3
+
+
+class Event(NamedTuple):
+    """`edges` is a list for READ, a list with no variable twice for LAND, and one row a check for CHECK."""
+
+    time: int
+    action: Action
+    edges: Indices
+    iteration: int = 1
+
+
+def iteration_events(code: Code, schedule: Schedule) -> list[Event]:
+    """Everything that the first iteration does, in order."""
+    events = [Event(time, Action.TEST, np.zeros(0, dtype=np.int64)) for time in schedule.tests]
+    for edges in _groups(schedule.read):
+        events.append(Event(int(schedule.read[edges[0]]), Action.READ, edges))
+
+    last_reads = schedule.last_reads(code)
+    for checks in _groups(last_reads, code.row_degrees):
+        if degree := int(code.row_degrees[checks[0]]):
+            edges = code.row_starts[checks, None].astype(np.int64) + np.arange(degree)
+            events.append(Event(int(last_reads[checks[0]]), Action.CHECK, edges))
+
+    for edges in _groups(schedule.land, _repeats(schedule.land * code.n + code.edge_columns)):
+        events.append(Event(int(schedule.land[edges[0]]), Action.LAND, edges))
+    return sorted(events, key=_order)
+
+
+def timeline(events: Sequence[Event], period: int, iterations: int) -> Iterator[Event]:
+    """The events of `iterations` iterations in order. An iteration may start reading before the last has landed."""
+
+    def repeated(index: int) -> Iterator[Event]:
+        return (Event(time + index * period, action, edges, index + 1) for time, action, edges, _ in events)
+
+    return heapq.merge(*map(repeated, range(iterations)), key=_order)
+
+
+def _order(event: Event) -> tuple[int, int]:
+    return event.time, event.action
+
+
+def _groups(*keys: NDArray[np.integer]) -> list[Indices]:
+    """The indices, split into the sets that agree in every key."""
+    order = np.lexsort(keys)
+    changes = np.diff(np.stack(keys)[:, order]).any(axis=0)
+    return np.split(order, np.flatnonzero(changes) + 1)
+
+
+def _repeats(values: Indices) -> Indices:
+    """For each value, how many equal ones come before it."""
+    order = np.argsort(values, kind="stable")
+    repeats = np.empty_like(values)
+    repeats[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
+    return repeats

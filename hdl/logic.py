@@ -1,0 +1,46 @@
+"""Small pieces of logic that the blocks share."""
+
+from collections.abc import Callable
+
+from amaranth import Const, Module, Mux, ShapeLike, Signal, Value, ValueLike
+
+
+def wire(m: Module, name: str, value: ValueLike, shape: ShapeLike | None = None) -> Signal:
+    """Name a value. Amaranth writes an unnamed expression out again at every use."""
+    signal = Signal(Value.cast(value).shape() if shape is None else shape, name=name)
+    m.d.comb += signal.eq(value)
+    return signal
+
+
+def register(m: Module, name: str, value: ValueLike, shape: ShapeLike | None = None) -> Signal:
+    """A datapath register: `value` one clock later. It has no reset, which keeps the reset net small."""
+    signal = Signal(Value.cast(value).shape() if shape is None else shape, name=name, reset_less=True)
+    m.d.sync += signal.eq(value)
+    return signal
+
+
+def delayed(m: Module, name: str, value: Value, clocks: int) -> Value:
+    """`value` after `clocks` datapath registers."""
+    for stage in range(clocks):
+        value = register(m, f"{name}_{stage + 1}", value)
+    return value
+
+
+def successor(counter: Value, modulus: int) -> Value:
+    """The next value of a counter that runs from 0 to `modulus - 1`."""
+    return Mux(counter == modulus - 1, 0, counter + 1)
+
+
+def truth(index: Value, holds: Callable[[int], bool]) -> Value:
+    """One bit that is any function of a few bits, read as unsigned.
+
+    A table is synthesised into plain LUTs. A comparison would take a carry chain, which costs several times more.
+    """
+    size = 2 ** len(index)
+    return Const(sum(holds(x) << x for x in range(size)), size).bit_select(index.as_unsigned(), 1)
+
+
+def fits(value: Value, bits: int) -> Value:
+    """Whether a signed value lies in the range of `bits` signed bits."""
+    upper = value[bits - 1 :]
+    return upper.all() | ~upper.any()

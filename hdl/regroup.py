@@ -1,0 +1,91 @@
+"""Changing how many symbols a word of a frame carries."""
+
+import math
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from .logic import wire
+from .skid import SkidBuffer
+from .words import words
+
+
+def regroup(m: Module, name: str, source: stream.Interface, n: int, width: int, new_width: int) -> stream.Interface:
+    """The frames of `source`, n symbols in words of `width`, as a stream of words of `new_width`."""
+    if width == new_width:
+        return source
+    kind = Gather if new_width >= n else Gearbox
+    block = kind(n, width, new_width, len(source.p.data) // width, source.p.tag.shape())
+    m.submodules[name] = block
+    wiring.connect(m, source, block.i)
+    return block.o
+
+
+class _Regrouper(wiring.Component):
+    def __init__(self, n: int, width: int, new_width: int, symbol_bits: int, tag: data.Layout) -> None:
+        self._n, self._width, self._new_width, self._symbol_bits = n, width, new_width, symbol_bits
+        super().__init__({"i": In(words(width, symbol_bits, tag)), "o": Out(words(new_width, symbol_bits, tag))})
+
+    def _shift_in(self, m: Module, symbols: int) -> tuple[Signal, Signal]:
+        """A register that takes each word in at its top, which needs no multiplexer, and the latest tag."""
+        held = Signal(symbols * self._symbol_bits, reset_less=True)
+        tag = Signal(self.i.p.tag.shape(), reset_less=True)
+        with m.If(self.i.valid & self.i.ready):
+            m.d.sync += [held.eq(Cat(held[len(self.i.p.data) :], self.i.p.data)), tag.eq(self.i.p.tag)]
+        return held, tag
+
+
+class Gather(_Regrouper):
+    """Collects a whole frame into one word. Latency 1 from the last word; one clock more than its words a frame."""
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        held, tag = self._shift_in(m, -(-self._n // self._width) * self._width)
+        m.d.comb += [self.i.ready.eq(~self.o.valid), self.o.p.data.eq(held), self.o.p.last.eq(1), self.o.p.tag.eq(tag)]
+        m.d.sync += self.o.valid.eq(Mux(self.o.valid, ~self.o.ready, self.i.valid & self.i.p.last))
+        return m
+
+
+class Gearbox(_Regrouper):
+    """Any width to any other. Latency 2; the narrower side moves a word every clock within a frame."""
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        unit = math.gcd(self._width, self._new_width)  # symbols only ever move in groups of this many
+        push, pop = self._width // unit, self._new_width // unit
+        capacity = min(push + pop + min(push, pop) - 1, -(-self._n // self._width) * push)
+        count = -(-self._n // self._new_width)
+
+        held, tag = self._shift_in(m, capacity * unit)
+        m.submodules.skid = skid = SkidBuffer(self.o.signature)
+        wiring.connect(m, skid.o, wiring.flipped(self.o))
+
+        spent = Signal(range(capacity + 1), init=capacity)  # the units below this one have left
+        ended = Signal()  # the frame's last word is in
+        index = Signal(range(count))
+        m.d.comb += [
+            self.i.ready.eq(~ended & (spent >= push)),
+            skid.i.valid.eq(ended | (spent <= capacity - pop if capacity >= pop else 0)),
+            skid.i.p.data.eq(self._shifted(m, held, spent, unit * self._symbol_bits)),
+            skid.i.p.last.eq(index == count - 1),
+            skid.i.p.tag.eq(tag),
+        ]
+        pushed = wire(m, "pushed", self.i.valid & self.i.ready)
+        popped = wire(m, "popped", skid.i.valid & skid.i.ready)
+        moved = [spent + change for change in (0, -push, pop, pop - push)]
+        m.d.sync += spent.eq(Mux(popped, Mux(pushed, moved[3], moved[2]), Mux(pushed, moved[1], moved[0])))
+        with m.If(pushed & self.i.p.last):
+            m.d.sync += ended.eq(1)
+        with m.If(popped):
+            m.d.sync += index.eq(index + 1)
+            with m.If(skid.i.p.last):
+                m.d.sync += [index.eq(0), spent.eq(capacity), ended.eq(0)]
+        return m
+
+    def _shifted(self, m: Module, value: Value, units: Signal, unit_bits: int) -> Value:
+        """A barrel shifter, largest shift first so that each stage is narrower than the last."""
+        for bit in reversed(range(len(units))):
+            needed = len(self.o.p.data) + (unit_bits << bit) - unit_bits
+            value = wire(m, f"shifted_{bit}", Mux(units[bit], value.shift_right(unit_bits << bit), value)[:needed])
+        return value
