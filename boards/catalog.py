@@ -1,0 +1,92 @@
+"""The boards that bitstreams are built for. docs/boards.md shows how to add one."""
+
+import importlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from treeldpc.common.errors import BadInput
+from treeldpc.common.progress import notice
+from treeldpc.hdl.architecture import Resources
+from treeldpc.hdl.target import Target
+
+if TYPE_CHECKING:
+    from amaranth.build import Platform
+
+
+@dataclass(frozen=True)
+class Device:
+    """An FPGA. `option` selects it in nextpnr; `usual_mhz` is what a well-pipelined core reaches on it."""
+
+    family: str
+    option: str
+    capacity: Resources
+    usual_mhz: float
+
+
+_DEVICES = {
+    "LFE5U-12F": Device("ecp5", "--12k", Resources(12_144, 12_144, 32), 110),
+    "LFE5U-25F": Device("ecp5", "--25k", Resources(24_288, 24_288, 56), 110),
+    "LFE5U-45F": Device("ecp5", "--45k", Resources(43_848, 43_848, 108), 110),
+    "LFE5U-85F": Device("ecp5", "--85k", Resources(83_640, 83_640, 208), 110),
+    "iCE40UP5K": Device("ice40", "--up5k", Resources(5_280, 5_280, 30), 40),
+    "iCE40HX8K": Device("ice40", "--hx8k", Resources(7_680, 7_680, 32), 100),
+}
+_RESERVED = {"ecp5": Resources(1_100, 700, 2), "ice40": Resources(1_000, 700, 4)}
+
+
+@dataclass(frozen=True)
+class Board:
+    """`definition` is the class in amaranth-boards that has its pins; `loader` is its name in openFPGALoader."""
+
+    name: str
+    part: str
+    definition: str
+    loader: str
+
+    @property
+    def device(self) -> Device:
+        """The FPGA on the board."""
+        return _DEVICES[self.part]
+
+    @property
+    def target(self) -> Target:
+        """What the planner sizes a decoder for."""
+        device = self.device
+        return Target(self.name, device.family, device.capacity, device.usual_mhz, _RESERVED[device.family])
+
+    def platform(self) -> "Platform":
+        """A fresh description of the board's pins."""
+        module, name = self.definition.split(".")
+        return getattr(importlib.import_module(f"amaranth_boards.{module}"), name)()
+
+    @property
+    def oscillator_hz(self) -> int:
+        """The frequency of the clock that the board supplies."""
+        return round(self.platform().default_clk_frequency)
+
+
+BOARDS = {
+    board.name: board
+    for board in (
+        Board("ulx3s-12f", "LFE5U-12F", "ulx3s.ULX3S_12F_Platform", "ulx3s"),
+        Board("ulx3s-25f", "LFE5U-25F", "ulx3s.ULX3S_25F_Platform", "ulx3s"),
+        Board("ulx3s-45f", "LFE5U-45F", "ulx3s.ULX3S_45F_Platform", "ulx3s"),
+        Board("ulx3s-85f", "LFE5U-85F", "ulx3s.ULX3S_85F_Platform", "ulx3s"),
+        Board("icebreaker", "iCE40UP5K", "icebreaker.ICEBreakerPlatform", "ice40_generic"),
+        Board("ice40-hx8k", "iCE40HX8K", "ice40_hx8k_b_evn.ICE40HX8KBEVNPlatform", "ice40_generic"),
+    )
+}
+_ALIASES = {"ulx3s": "ulx3s-85f"}
+
+
+def find_board(name: str, *, quiet: bool = False) -> Board:
+    """The board of that name, in any letter case. Unless `quiet`, a notice says what a short name stands for."""
+    key = name.strip().lower()
+    if key in _ALIASES:
+        if not quiet:
+            sizes = ", ".join(other for other in BOARDS if other.startswith(key) and other != _ALIASES[key])
+            notice(f"Board {key} means {_ALIASES[key]}; the other sizes are {sizes}.")
+        key = _ALIASES[key]
+    if key not in BOARDS:
+        raise BadInput(f"there is no board {name!r}; choose from {', '.join([*_ALIASES, *BOARDS])}")
+    return BOARDS[key]

@@ -1,0 +1,69 @@
+"""Running a child process so that neither it nor its own children outlive an interrupted command."""
+
+import signal
+import subprocess
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+from .errors import Missing
+
+
+def run_process(
+    command: Sequence[str], cwd: Path | None, env: Mapping[str, str], log: Path | None = None
+) -> subprocess.CompletedProcess[str]:
+    """Run `command` to its end. `stdout` of the result, and `log` while it runs, hold both of its output streams."""
+    # The child gets a temporary directory of its own, because a killed one cannot clean up.
+    with _terminable(), tempfile.TemporaryDirectory(prefix="treeldpc-", ignore_cleanup_errors=True) as scratch:
+        log = log or Path(scratch, "output.log")
+        with log.open("wb") as output:
+            try:
+                child = subprocess.Popen(
+                    command,
+                    cwd=cwd,
+                    env={**env, "TMPDIR": scratch},
+                    stdin=subprocess.DEVNULL,
+                    stdout=output,
+                    stderr=subprocess.STDOUT,
+                )
+            except OSError as error:
+                raise Missing(f"cannot run {command[0]}: {error.strerror}; install it again") from error
+            try:
+                status = child.wait()
+            except BaseException:
+                _kill_tree(child.pid)
+                child.wait()
+                raise
+        if status in (-signal.SIGINT, 128 + signal.SIGINT):
+            raise KeyboardInterrupt
+        return subprocess.CompletedProcess(command, status, log.read_text(errors="replace"))
+
+
+def _kill_tree(pid: int) -> None:
+    with suppress(psutil.NoSuchProcess):
+        root = psutil.Process(pid)
+        root.suspend()  # so that it starts no more children while they are listed
+        for process in [*root.children(recursive=True), root]:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+
+
+@contextmanager
+def _terminable() -> Iterator[None]:
+    """Within the block SIGTERM unwinds the stack, as Ctrl-C does, instead of ending Python on the spot."""
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+
+    def unwind(number: int, _frame: object) -> None:
+        raise SystemExit(128 + number)
+
+    signal.signal(signal.SIGTERM, unwind)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
