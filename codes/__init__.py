@@ -2,6 +2,8 @@
 
 from .catalog import load_code
 from .code import Code
+from .constructions.random_codes import random_code
 from .encoder import Encoder
+from .formats import read_matrix, write_matrix
 
-__all__ = ["Code", "Encoder", "load_code"]
+__all__ = ["Code", "Encoder", "load_code", "random_code", "read_matrix", "write_matrix"]

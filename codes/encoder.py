@@ -12,7 +12,7 @@ from treeldpc.common.errors import BadInput
 from .arrays import frozen, symbols
 from .elimination import binary_echelon, binary_reduced, pary_reduced, unpack
 from .field import is_prime
-from .limits import MAX_BINARY_ELIMINATION, MAX_FIELD, MAX_PARY_ELIMINATION, check_dense
+from .limits import MAX_BINARY_ELIMINATION, MAX_FIELD, MAX_PARY_ELIMINATION, TooLarge, check_dense
 
 if TYPE_CHECKING:
     from .code import Code
@@ -108,20 +108,12 @@ def check_field(field: int) -> None:
         raise BadInput(f"the field size must be a prime from 2 to {MAX_FIELD}, not {field}")
 
 
-def elimination_limit(field: int) -> int:
-    return MAX_BINARY_ELIMINATION if field == 2 else MAX_PARY_ELIMINATION
-
-
-def can_eliminate(code: "Code", field: int = 2) -> bool:
-    """Whether the code is small enough for its dimension and encoder to be computed."""
-    return code.n * min(code.m, code.n) <= elimination_limit(field)
-
-
 def build_encoder(code: "Code", field: int) -> Encoder:
     check_field(field)
-    if not can_eliminate(code, field):
-        raise BadInput(
-            f"{code.name}: finding k and an encoder over GF({field}) needs n x min(m, n) of at most "
-            f"{elimination_limit(field):,}, and H is {code.m:,} by {code.n:,}; use a smaller code"
+    limit = MAX_BINARY_ELIMINATION if field == 2 else MAX_PARY_ELIMINATION
+    if code.n * min(code.m, code.n) > limit:
+        raise TooLarge(
+            f"{code.name}: finding k and an encoder over GF({field}) needs n x min(m, n) of at most {limit:,}, "
+            f"and H is {code.m:,} by {code.n:,}; use a smaller code"
         )
     return _BinaryEncoder(code) if field == 2 else _PrimeFieldEncoder(code, field)

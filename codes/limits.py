@@ -10,19 +10,23 @@ MAX_PARY_ELIMINATION = 2**25  # n * min(m, n) symbols
 MAX_FIELD = 251  # a symbol fits a byte
 
 
+class TooLarge(BadInput):
+    """A code is past a stated limit."""
+
+
 def check_size(source: str, n: int, m: int, edges: int = 0) -> None:
     """Refuse a matrix that is empty or past the limits."""
     if n < 1 or m < 1:
         raise BadInput(f"{source}: H would be {m} by {n}; it needs at least one row and one column")
     for count, unit, limit in ((n, "columns", MAX_NODES), (m, "rows", MAX_NODES), (edges, "ones", MAX_EDGES)):
         if count > limit:
-            raise BadInput(f"{source}: H would have {count:,} {unit} and the limit is {limit:,}; use a smaller code")
+            raise TooLarge(f"{source}: H would have {count:,} {unit} and the limit is {limit:,}; use a smaller code")
 
 
 def check_dense(what: str, rows: int, columns: int) -> None:
     """Refuse to hold a large matrix one entry a byte."""
     if rows * columns > MAX_DENSE_ENTRIES:
-        raise BadInput(
+        raise TooLarge(
             f"{what} has {rows:,} x {columns:,} entries and the limit for a dense matrix is {MAX_DENSE_ENTRIES:,}; "
             "use a sparse form or a smaller code"
         )

@@ -1,5 +1,7 @@
 """MacKay's alist: `n m`, the largest degrees, all degrees, then each column's rows and each row's columns, from 1."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..code import Code
@@ -10,10 +12,13 @@ from .text import Line
 class _Numbers:
     """The file as one sequence of whole numbers: some writers wrap long lists, and an empty list may have no line."""
 
-    def __init__(self, lines: list[Line]) -> None:
-        self.lines = lines
-        self.values = np.concatenate([line.integers() for line in lines])
-        self.line_ends = np.cumsum([len(line.fields) for line in lines])
+    def __init__(self, lines: Iterable[Line]) -> None:
+        self.lines, chunks = [], []
+        for line in lines:
+            chunks.append(line.integers())
+            self.lines.append(Line(line.source, line.number, []))  # the text of a large file is not worth keeping
+        self.values = np.concatenate(chunks)
+        self.line_ends = np.cumsum([len(chunk) for chunk in chunks])
         self.used = 0
 
     def line(self, position: int) -> Line:
@@ -51,9 +56,9 @@ def _check_lengths(numbers: _Numbers, positions: np.ndarray, degrees: np.ndarray
                 f"the file ends before the list of {which} is complete, so it is truncated "
                 f"({len(degrees) - index} of {len(degrees)} lists are missing or short); get a complete copy"
             )
-        line = numbers.line(positions[ends[index] - degrees[index]])
-        raise line.error(
-            f"{which} has degree {degrees[index]} but lists {np.count_nonzero(line.integers())} indices; "
+        first = ends[index] - degrees[index]
+        raise numbers.line(positions[first]).error(
+            f"{which} has degree {degrees[index]} but lists {np.count_nonzero(line_of == line_of[first])} indices; "
             "correct the list or the degree (indices count from 1)"
         )
     if ends[-1] < len(positions):
@@ -73,15 +78,15 @@ def _ones(numbers: _Numbers, positions: np.ndarray, degrees: np.ndarray, size: i
     return np.stack([owners, listed])
 
 
-def parse_alist(lines: list[Line], name: str) -> Code:
+def parse_alist(lines: Iterable[Line], name: str) -> Code:
     """The matrix as stored, taking the first lists to be columns."""
     numbers = _Numbers(lines)
     n, m = numbers.take(2, "the header").tolist()
-    check_size(f"{lines[0].source}, line {lines[0].number}", n, m)
+    check_size(numbers.line(0).place, n, m)
     numbers.take(2, "the header")  # the largest degrees only say how far lists are padded
     column_degrees, row_degrees = _degrees(numbers, n, m, "column"), _degrees(numbers, m, n, "row")
     edges = int(column_degrees.sum())
-    check_size(lines[0].source, n, m, edges)
+    check_size(numbers.line(4).place, n, m, edges)
     if edges != row_degrees.sum():
         raise numbers.line(numbers.used - 1).error(
             f"the row degrees add up to {row_degrees.sum()} and the column degrees to {edges}; they must agree"

@@ -26,7 +26,7 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
 )
 _ZERO_BYTES = {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}
 _NUMBER = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)", re.IGNORECASE)
-_COMMENT = re.compile(r"#|%|//")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,5}[!?])|%|//")  # a spreadsheet's #N/A or #REF! is a bad entry
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,12 @@ class Line:
     number: int
     fields: list[str]
 
+    @property
+    def place(self) -> str:
+        return f"{self.source}, line {self.number}"
+
     def error(self, problem: str) -> BadInput:
-        return BadInput(f"{self.source}, line {self.number}: {problem}")
+        return BadInput(f"{self.place}: {problem}")
 
     def floats(self) -> np.ndarray:
         """float64 values; `inf` and `nan` are passed on."""
@@ -100,27 +104,28 @@ def _fields(line: str) -> list[str]:
 
 
 def _is_title(fields: list[str]) -> bool:
-    """A row of numbers with a typing mistake must not pass as a title, and be dropped."""
+    """Mostly words. A row of numbers with a typing mistake must not pass as a title, and be dropped."""
     words = [word for field in fields for word in field.split()]
-    worded = [word for word in words if not _NUMBER.fullmatch(word)]
-    return (
-        any(re.search(r"[^\W\d_]{2}", word) for word in worded)
-        and 3 * len(worded) >= len(words)
-        or (len(worded) == len(words) and all(word[0].isalpha() for word in words))
-    )
+    text = [word for word in words if not _NUMBER.fullmatch(word)]
+    if len(text) == len(words) and all(word[0].isalpha() for word in words):  # such as column names
+        return len(words) != 1 or 2 * sum(map(str.isdigit, words[0])) <= len(words[0])
+    return 2 * len(text) >= len(words) and any(re.search(r"[^\W\d_]{3}", word) for word in text)
 
 
 def split_lines(text: str, source: str, *, quiet: bool = False) -> Iterator[Line]:
     """The lines that hold data. A skipped title gets a notice unless `quiet`."""
+    titles: list[str] = []
     started = False
-    for number, line in enumerate(text.split("\n"), 1):
-        if not (fields := _fields(line)):
+    for number, match in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), 1):
+        if not (fields := _fields(match[0])):
             continue
-        if started or not _is_title(fields):
-            started = True
-            yield Line(source, number, fields)
-        elif not quiet and number <= 3:
-            notice(f"{source}, line {number}: skipped the title {line.strip()[:60]!r}")
+        if not started and _is_title(fields):
+            titles.append(match[0].strip()[:60])
+            continue
+        if titles and not started and not quiet:
+            notice(f"{source}: skipped {len(titles)} title line(s) above line {number}, starting {titles[0]!r}")
+        started = True
+        yield Line(source, number, fields)
 
 
 def read_lines(path: Path | str, *, quiet: bool = False) -> Iterator[Line]:

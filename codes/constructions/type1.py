@@ -1,0 +1,87 @@
+"""The Type I constructions (the paper's section III): a tree T, joined leaf to leaf with its reflection T'."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from treeldpc.common.errors import BadInput
+
+from ..field import Field
+from .latin import orthogonal_squares
+from .permutations import from_cycles
+from .tree import TreeGraph
+
+# pi, tau, tau' and tau'' for each number of layers. Up to 6 they are the paper's Table I; those for 7 are
+# `search_type1a(7, girth=12, seed=SEED)`.
+TYPE1A_CYCLES = {
+    3: ("(0)(1)",) * 4,
+    4: ("(1,3)", "(1,3)", "(1,3)", "(0,2)"),
+    5: ("(1,5)(3,7)", "(1,7)(3,5)", "(1,7)(3,5)", "(0,4)(2,6)(1,3)(5,7)"),
+    6: (
+        "(2,6)(10,14)(1,9)(3,15)(5,13)(7,11)",
+        "(2,6)(10,14)(1,13)(3,11)(5,9)(7,15)",
+        "(0,8)(4,12)(2,14)(6,10)(1,5)(9,13)",
+        "(0,2,4,6)(8,10,12,14)(1,15,5,11)(3,9,7,13)",
+    ),
+}
+
+
+def _add_cubic_tree(tree: TreeGraph, layers: range, mark: str) -> np.ndarray:
+    """Add a 3-regular tree whose root is in `layers[0]`. Return its leaves in three classes, one for each branch."""
+    parents = tree.add(layers[0], f"root{mark}")
+    for depth, layer in enumerate(layers[1:], 1):
+        children = tree.add(layer, f"{'vc'[layer % 2]}{{}} of L{depth}{mark}", range(3 * 2 ** (depth - 1)))
+        ends = (parents.reshape(-1, 1), children.reshape(parents.size, -1))
+        tree.connect(*(ends if layer % 2 else ends[::-1]))
+        parents = children
+    return parents.reshape(3, -1)
+
+
+def type1a_trees(layers: int) -> tuple[TreeGraph, np.ndarray, np.ndarray]:
+    """T and T' before they are joined, with the leaves that are variables and those that are checks."""
+    tree = TreeGraph(f"type1a_l{layers}")
+    upper = _add_cubic_tree(tree, range(layers), "")
+    lower = _add_cubic_tree(tree, range(2 * layers - 1, layers - 1, -1), "'")
+    return (tree, upper, lower) if layers % 2 else (tree, lower, upper)
+
+
+def type1a(layers: int, permutations: Sequence[Sequence[int]] | None = None) -> TreeGraph:
+    """Type I-A, of degree 3. `permutations` are pi, tau, tau' and tau'', each as the images of 0 to 2^(layers-2) - 1."""
+    if not 3 <= layers <= 18 or (permutations is None and layers not in TYPE1A_CYCLES):
+        raise BadInput(f"Type I-A has 3 to 7 layers, or up to 18 with your own permutations; not {layers}")
+    size = 2 ** (layers - 2)
+    if permutations is None:
+        permutations = [from_cycles(cycles, size) for cycles in TYPE1A_CYCLES[layers]]
+    if len(permutations) != 4 or any(sorted(images) != list(range(size)) for images in permutations):
+        raise BadInput(f"Type I-A with {layers} layers needs four permutations of 0 to {size - 1}")
+    pi, *taus = (list(images) for images in permutations)
+
+    tree, variables, checks = type1a_trees(layers)
+    for i, tau in enumerate(taus):
+        tree.connect(variables[i], checks[i, pi])
+        tree.connect(variables[i], checks[(i + 1) % 3, tau])
+    return tree
+
+
+def type1b(field: Field) -> TreeGraph:
+    """Type I-B, of degree q, with q^2 + 1 variables and girth at least 6."""
+    F = field.names
+    tree = TreeGraph(f"type1b_p{field.p}s{field.s}")
+    root = tree.add(0, "root")
+    branches = tree.add(1, "({})c", F)
+    leaves = tree.add(2, "({},{})", F, F[1:])
+    reflected_leaves = tree.add(3, "({},{})'c", F, F[1:])
+    reflected_branches = tree.add(4, "({})'", F)
+    reflected_root = tree.add(5, "root'")
+
+    tree.connect(root, branches)
+    tree.connect(leaves, branches[:, None])
+    tree.connect(reflected_branches, reflected_root)
+    tree.connect(reflected_branches[:, None], reflected_leaves)
+
+    # Step 1: (i,j) meets (y, j + i y)' for every y. Step 2: nodes whose second label is 0 are imaginary, and go.
+    # Step 3: so does the edge from (0,j) to (0,j)'.
+    i, _, y = np.indices((field.order,) * 3, sparse=True)
+    second = orthogonal_squares(field)[:, 1:]
+    tree.connect(leaves[..., None], reflected_leaves[y, second - 1], where=(second > 0) & ((i > 0) | (y > 0)))
+    return tree
