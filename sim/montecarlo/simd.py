@@ -1,0 +1,209 @@
+"""Vector values for Numba: one lane a frame, 64 bytes a vector.
+
+Numba widens small integers to 64 bits and leaves vectorising to chance. These types go straight to LLVM's vectors,
+which it splits to suit the processor. Integer arithmetic wraps. A scalar operand stands for itself in every lane.
+
+Numba's cache watches only the file of the cached function: after editing this one, delete `__pycache__`.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import DTypeLike
+
+VECTOR_BYTES = 64
+
+
+def vectors(rows: int, dtype: DTypeLike) -> np.ndarray:
+    """Zeros, one vector a row, aligned so that no row straddles two cache lines."""
+    raw = np.zeros((rows + 1) * VECTOR_BYTES, np.uint8)
+    start = -raw.ctypes.data % VECTOR_BYTES
+    return raw[start : start + rows * VECTOR_BYTES].reshape(rows, VECTOR_BYTES).view(dtype)
+
+
+class Vector(types.Type):
+    """The Numba type of a row of `vectors`, or of a comparison of two."""
+
+    def __init__(self, element: Any, lanes: int = 0) -> None:
+        self.element = element
+        self.lanes = lanes or VECTOR_BYTES * 8 // element.bitwidth
+        self.real = isinstance(element, types.Float)
+        super().__init__(f"Vector({element}, {self.lanes})")
+
+    @property
+    def mask(self) -> "Vector":
+        return Vector(types.boolean, self.lanes)
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        element = manager.lookup(vector.element).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
+
+
+def _spread(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
+    if isinstance(given, Vector):
+        return value
+    blank = context.get_value_type(vector)(ir.Undefined)
+    first = builder.insert_element(blank, context.cast(builder, value, given, vector.element), ir.IntType(32)(0))
+    return builder.shuffle_vector(first, blank, ir.VectorType(ir.IntType(32), vector.lanes)(None))
+
+
+def _common(*operands: Any) -> Vector | None:
+    kinds = {operand for operand in operands if isinstance(operand, Vector)}
+    return kinds.pop() if len(kinds) == 1 else None
+
+
+def _binary(function: Any, whole: Callable[..., Any], real: Callable[..., Any], *, compares: bool = False) -> None:
+    """Teach Numba `function` of two vectors. `whole` and `real` take (builder, a, b) and emit the instruction."""
+
+    def typer(a: Any, b: Any) -> Vector | None:
+        vector = _common(a, b)
+        return vector.mask if vector and compares else vector
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = next(kind for kind in signature.args if isinstance(kind, Vector))
+        a, b = (_spread(context, builder, *pair, vector) for pair in zip(args, signature.args, strict=True))
+        return (real if vector.real else whole)(builder, a, b)
+
+    type_callable(function)(lambda _: typer)
+    for operands in ((Vector, Vector), (Vector, types.Number), (types.Number, Vector)):
+        lower_builtin(function, *operands)(lower)
+
+
+def _on_bits(instruction: Callable[..., Any]) -> Callable[..., Any]:
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        bits = ir.VectorType(ir.IntType(32), a.type.count)
+        return builder.bitcast(instruction(builder, builder.bitcast(a, bits), builder.bitcast(b, bits)), a.type)
+
+    return emit
+
+
+def _comparison(symbol: str) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    return (
+        lambda builder, a, b: builder.icmp_signed(symbol, a, b),
+        lambda builder, a, b: builder.fcmp_ordered(symbol, a, b),
+    )
+
+
+def _chooser(compare: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.select(compare(builder, a, b), a, b)
+
+
+def minimum(a: Any, b: Any) -> Any:
+    """The smaller in each lane."""
+    return np.minimum(a, b)
+
+
+def maximum(a: Any, b: Any) -> Any:
+    """The larger in each lane."""
+    return np.maximum(a, b)
+
+
+_Emit = ir.IRBuilder
+_binary(operator.add, _Emit.add, _Emit.fadd)
+_binary(operator.sub, _Emit.sub, _Emit.fsub)
+_binary(operator.mul, _Emit.mul, _Emit.fmul)
+_binary(operator.truediv, _Emit.sdiv, _Emit.fdiv)
+_binary(operator.and_, _Emit.and_, _on_bits(_Emit.and_))
+_binary(operator.or_, _Emit.or_, _on_bits(_Emit.or_))
+_binary(operator.xor, _Emit.xor, _on_bits(_Emit.xor))
+for _function, _symbol in ((operator.lt, "<"), (operator.gt, ">"), (operator.ge, ">="), (operator.eq, "==")):
+    _binary(_function, *_comparison(_symbol), compares=True)
+_binary(minimum, *map(_chooser, _comparison("<")))
+_binary(maximum, *map(_chooser, _comparison(">")))
+
+
+def _row_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    array, row = signature.args[:2]
+    data = context.make_array(array)(context, builder, args[0]).data
+    rows = builder.bitcast(data, context.get_value_type(Vector(array.dtype)).as_pointer())
+    return builder.gep(rows, [context.cast(builder, args[1], row, types.intp)])
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """A row of an array that `vectors` made. The index is not checked."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_row_pointer(context, builder, signature, args), align=1)
+
+    return Vector(array.dtype)(array, row), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    """The reverse of `load`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        spread = _spread(context, builder, args[2], value, Vector(array.dtype))
+        builder.store(spread, _row_pointer(context, builder, signature, args), align=1)
+
+    return types.none(array, row, value), emit
+
+
+@intrinsic
+def filled(_: Any, array: Any, value: Any) -> Any:
+    """A vector like the rows of `array`, with `value` in every lane."""
+    vector = Vector(array.dtype)
+    return vector(array, value), lambda context, builder, _, args: _spread(context, builder, args[1], value, vector)
+
+
+@intrinsic
+def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    """`chosen` in the lanes where `mask` holds, `other` elsewhere."""
+    if (vector := _common(chosen, other)) is None:
+        return None
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pairs = zip(args[1:], signature.args[1:], strict=True)
+        return builder.select(args[0], *(_spread(context, builder, *pair, vector) for pair in pairs))
+
+    return vector(mask, chosen, other), emit
+
+
+@intrinsic
+def lane_bits(_: Any, mask: Any) -> Any:
+    """A comparison's result as an integer, with lane i in bit i."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.zext(builder.bitcast(args[0], ir.IntType(mask.lanes)), ir.IntType(64))
+
+    return types.int64(mask), emit
+
+
+@intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a * b + c on float32 vectors, in one instruction where there is one."""
+    vector = Vector(types.float32)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        operands = [_spread(context, builder, *pair, vector) for pair in zip(args, signature.args, strict=True)]
+        kind = ir.FunctionType(operands[0].type, [operands[0].type] * 3)
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{vector.lanes}f32")
+        return builder.call(function, operands)
+
+    return vector(a, b, c), emit
+
+
+def _conversion(element: Any, instruction: Callable[..., Any]) -> Any:
+    vector = Vector(element)
+
+    def convert(_: Any, value: Any) -> Any:
+        return vector(value), lambda context, builder, _, args: instruction(
+            builder, args[0], context.get_value_type(vector)
+        )
+
+    return intrinsic(convert)
+
+
+float_bits = _conversion(types.int32, _Emit.bitcast)
+from_bits = _conversion(types.float32, _Emit.bitcast)
+to_float = _conversion(types.float32, _Emit.sitofp)
