@@ -31,7 +31,7 @@ class CyclicCode:
     checks: np.ndarray
 
 
-def _variable_at(field: Field, X: int, Y: int, Z: int) -> int:
+def variable_at(field: Field, X: int, Y: int, Z: int) -> int:
     """The tree's number for the point (X : Y : Z)."""
     if X:
         i, j = field.multiply[field.inverse[X], [Y, Z]]
@@ -44,7 +44,7 @@ def _orbit(field: Field, feedback: tuple[int, ...]) -> list[int]:
     state = (0,) * (len(feedback) - 1) + (1,)
     visited: list[int] = []
     while True:
-        variable = _variable_at(field, *(*state, 1)[:3])
+        variable = variable_at(field, *(*state, 1)[:3])
         if visited and variable == visited[0]:
             return visited
         visited.append(variable)
