@@ -4,7 +4,7 @@ from treeldpc.codes import Code
 
 from .arithmetic import Arithmetic
 
-DEFAULT_ITERATIONS = 15
+DEFAULT_ITERATIONS = 30
 
 
 def default_arithmetic(
@@ -22,7 +22,7 @@ def default_arithmetic(
     return Arithmetic(
         llr_bits=llr_bits,
         message_bits=message_bits or (3 if dense else 4),
-        llr_scale=llr_scale or 2.0 ** (llr_bits - 4),
+        llr_scale=llr_scale or (1.125 if dense else 1) * 2.0 ** (llr_bits - 4),
         scale=scale or (0.375 if dense else 0.75),
         offset=offset or 0.0,
     )
