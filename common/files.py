@@ -2,8 +2,8 @@
 
 import os
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from .errors import BadInput
@@ -31,3 +31,10 @@ def write_atomic(path: Path, content: str | bytes) -> None:
     """Write text (as UTF-8) or bytes, all or nothing."""
     with replacing(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def write_together(files: Mapping[Path, str]) -> None:
+    """Write several texts. None replaces its old file until all are on the disk."""
+    with ExitStack() as pending:
+        for path, text in files.items():
+            pending.enter_context(replacing(path)).write_bytes(text.encode())

@@ -31,24 +31,35 @@ def decode(design: Design, llrs: ArrayLike, max_iterations: ArrayLike = 0, early
 
     `max_iterations` (0 for the design's own) and `early_stop` are one value for all frames, or one for each.
     """
+    frames, limits, may_stop = checked_inputs(design, llrs, max_iterations, early_stop)
+    count = len(frames)
+    result = Decoded(np.zeros(frames.shape, np.uint8), np.zeros(count, np.int64), np.zeros(count, bool))
+    size = max(1, _BATCH_VALUES // design.code.edges)
+    for start in range(0, count, size):
+        _decode_batch(design, frames, limits, may_stop, np.arange(start, min(start + size, count)), result)
+    return result
+
+
+def checked_inputs(
+    design: Design, llrs: ArrayLike, max_iterations: ArrayLike, early_stop: ArrayLike
+) -> tuple[NDArray[np.integer], NDArray[np.int64], NDArray[np.bool_]]:
+    """The arguments of `decode` as a row, a limit and a flag for each frame. Raises BadInput if they cannot be."""
     frames = np.atleast_2d(llrs)
     if frames.ndim != 2 or frames.shape[1] != design.code.n or frames.dtype.kind not in "iu":
         raise BadInput(
             f"the LLRs are {frames.dtype} of shape {frames.shape}; give rows of {design.code.n} integers "
             "(`quantize` makes them from real LLRs)"
         )
-    count = len(frames)
-    limits = np.broadcast_to(max_iterations, count)
+    try:
+        limits = np.broadcast_to(max_iterations, len(frames))
+        may_stop = np.broadcast_to(early_stop, len(frames)).astype(bool)
+    except ValueError as error:
+        raise BadInput(
+            f"give one limit and one early-stop flag, or one for each of the {len(frames)} frames"
+        ) from error
     if not np.isin(limits, np.arange(MAX_ITERATIONS + 1)).all():
         raise BadInput(f"an iteration limit must be from 1 to {MAX_ITERATIONS}, or 0 for the design's own")
-    limits = np.where(limits == 0, design.max_iterations, limits)
-    may_stop = np.broadcast_to(early_stop, count).astype(bool)
-
-    result = Decoded(np.zeros(frames.shape, np.uint8), np.zeros(count, np.int64), np.zeros(count, bool))
-    size = max(1, _BATCH_VALUES // design.code.edges)
-    for start in range(0, count, size):
-        _decode_batch(design, frames, limits, may_stop, np.arange(start, min(start + size, count)), result)
-    return result
+    return frames, np.where(limits == 0, design.max_iterations, limits).astype(np.int64), may_stop
 
 
 def magnitude_table(arithmetic: Arithmetic) -> Values:

@@ -37,6 +37,15 @@ class Schedule:
             object.__setattr__(self, name, times)
         object.__setattr__(self, "tests", tuple(int(time) for time in self.tests))
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Schedule) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def _content(self) -> tuple[object, ...]:
+        return self.period, self.read.tobytes(), self.land.tobytes(), self.tests, self.first_test
+
     @classmethod
     def of_checks(cls, code: Code, steps: ArrayLike, lag: int = 1, period: int | None = None) -> Self:
         """Check r reads at `steps[r]` and its messages land `lag` steps later. One test ends each iteration."""

@@ -1,0 +1,1 @@
+"""Amaranth components, and the planner that picks an architecture and its schedule."""

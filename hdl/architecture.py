@@ -21,6 +21,9 @@ class Resources:
     def __add__(self, other: "Resources") -> "Resources":
         return Resources(self.luts + other.luts, self.ffs + other.ffs, self.brams + other.brams)
 
+    def __mul__(self, count: int) -> "Resources":
+        return Resources(self.luts * count, self.ffs * count, self.brams * count)
+
     def __str__(self) -> str:
         return f"{self.luts:,} LUTs, {self.ffs:,} FFs, {self.brams} block RAMs"
 

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from treeldpc.golden import Design
+from treeldpc.common.errors import BadInput
+from treeldpc.golden import Design, Schedule
 
 from .identifiers import check_module_name
 
@@ -23,6 +24,16 @@ class Shape:
     beat: int
     variant: str = ""
 
+    def __str__(self) -> str:
+        variant = f" ({self.variant})" if self.variant else ""
+        return f"{self.arch}{variant}, {self.lanes} lane{'s' * (self.lanes != 1)}, beat {self.beat}"
+
+
+def check_beat(beat: int) -> None:
+    """Raise BadInput unless a transfer can carry so many code bits."""
+    if not 1 <= beat <= MAX_BEAT:
+        raise BadInput(f"beat is {beat}; a transfer carries from 1 to {MAX_BEAT} code bits")
+
 
 @dataclass(frozen=True, eq=False)
 class Blueprint:
@@ -36,8 +47,17 @@ class Blueprint:
 
     def __post_init__(self) -> None:
         check_module_name(self.top)
+        check_beat(self.shape.beat)
 
     @property
     def beats(self) -> int:
         """Transfers in a frame."""
         return -(-self.design.code.n // self.shape.beat)
+
+    def require_schedule(self, schedule: Schedule) -> None:
+        """Raise BadInput unless the design has the schedule that its hardware would follow."""
+        if schedule != self.design.schedule:
+            raise BadInput(
+                f"the design's schedule is not the one that this {self.shape.arch} decoder follows; "
+                "generate the design again from its code, giving changes as options"
+            )

@@ -61,7 +61,9 @@ class Decoder(wiring.Component):
         bits = regroup(m, "from_engine", engine.bits, n, engine.bit_width, beat)
         used = n - (beats - 1) * beat
         m.d.comb += [
-            outlet.i.p.data.eq(Cat(bits.p.data[:used], Mux(bits.p.last, 0, bits.p.data[used:])) if used < beat else bits.p.data),
+            outlet.i.p.data.eq(
+                Cat(bits.p.data[:used], Mux(bits.p.last, 0, bits.p.data[used:])) if used < beat else bits.p.data
+            ),
             outlet.i.p.tag.eq(Mux(bits.p.last, bits.p.tag, 0)),
             outlet.i.p.last.eq(bits.p.last),
             outlet.i.valid.eq(bits.valid),

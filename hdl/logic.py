@@ -1,8 +1,9 @@
 """Small pieces of logic that the blocks share."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
-from amaranth import Const, Module, Mux, ShapeLike, Signal, Value, ValueLike
+from amaranth import Const, Module, Mux, Signal, Value
+from amaranth.hdl import ShapeLike, ValueLike
 
 
 def wire(m: Module, name: str, value: ValueLike, shape: ShapeLike | None = None) -> Signal:
@@ -31,13 +32,12 @@ def successor(counter: Value, modulus: int) -> Value:
     return Mux(counter == modulus - 1, 0, counter + 1)
 
 
-def truth(index: Value, holds: Callable[[int], bool]) -> Value:
-    """One bit that is any function of a few bits, read as unsigned.
+def truth(index: Value, table: Sequence[bool]) -> Value:
+    """`table[index]`: one bit that is any function of a few bits, read as unsigned.
 
     A table is synthesised into plain LUTs. A comparison would take a carry chain, which costs several times more.
     """
-    size = 2 ** len(index)
-    return Const(sum(holds(x) << x for x in range(size)), size).bit_select(index.as_unsigned(), 1)
+    return Const(sum(bit << x for x, bit in enumerate(table)), 2 ** len(index)).bit_select(index.as_unsigned(), 1)
 
 
 def fits(value: Value, bits: int) -> Value:

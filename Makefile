@@ -1,0 +1,48 @@
+CODE ?= type2_l3_p2s4
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+# CODE and BOARD reach the command through the environment, so that the shell never reads them as syntax.
+export TREELDPC_CODE := $(value CODE)
+export TREELDPC_BOARD := $(value BOARD)
+unexport CODE BOARD
+
+.PHONY: help gen cosim bitstream flash test test-slow lint bench
+
+help:
+	@echo 'make gen        write the decoder under build/'
+	@echo 'make cosim      compare it with the golden model, bit for bit'
+	@echo 'make bitstream  build it for a board'
+	@echo 'make flash      load it onto the board'
+	@echo 'make test       run the tests; make test-slow runs those that take minutes each'
+	@echo 'make lint       run ruff and mypy'
+	@echo 'make bench      rebuild the tables in docs/benchmarks.md'
+	@echo 'CODE=name, matrix file or folder (default type2_l3_p2s4)  BOARD=name (default ulx3s)  ARGS="more options"'
+
+gen cosim bitstream flash: $(READY)
+	@$(BIN)/treeldpc $@ "$$TREELDPC_CODE" $${TREELDPC_BOARD:+--board "$$TREELDPC_BOARD"} $(ARGS)
+
+bench: $(READY)
+	@$(BIN)/treeldpc bench $(ARGS)
+
+test: $(READY)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+test-slow: $(READY)
+	$(BIN)/python -m pytest -m slow $(ARGS)
+
+# mypy finds the subpackages through a link that gives the checkout the package's name.
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@mkdir -p .venv/mypy && ln -sfn ../.. .venv/mypy/treeldpc
+	cd .venv/mypy && ../bin/python -m mypy --config-file ../../pyproject.toml \
+		$(foreach name,common codes golden hdl boards sim cli,-p treeldpc.$(name))
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: set PYTHON=")'
+	@echo 'Installing the tools into .venv/; this takes a few minutes the first time.' >&2
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]' >&2
+	@touch $@

@@ -1,0 +1,20 @@
+"""What a check unit costs. The constants are fitted to Yosys and nextpnr runs."""
+
+from treeldpc.golden import Arithmetic
+
+from .architecture import Resources
+from .check_unit import check_latency, uses_thermometer
+from .port_cost import logic_cost
+
+
+def check_cost(family: str, degree: int, value_bits: int, arithmetic: Arithmetic) -> Resources:
+    """One `CheckUnit`."""
+    bits = arithmetic.message_bits
+    if uses_thermometer(arithmetic):
+        wires = arithmetic.message_max + 1
+        luts = 4.2 * wires
+    else:
+        wires = bits
+        luts = 14 * bits + 2 ** min(bits, value_bits - 1)
+    waiting = degree * wires * (check_latency(degree, arithmetic) - 2)
+    return logic_cost(family, degree * luts, waiting, waiting + degree * (1.6 * wires + bits))

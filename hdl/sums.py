@@ -1,0 +1,54 @@
+"""Adding many small signed numbers."""
+
+from typing import NamedTuple
+
+from amaranth import Cat, Const, Module, Mux, Value, signed
+
+from .logic import register, wire
+
+FAN_IN = 4
+"""How many terms are added in one clock."""
+
+_WIDEST_IN_GATES = 6  # entering and leaving an ECP5 carry chain costs as many LUTs as a short sum itself
+
+
+class Term(NamedTuple):
+    """A two's-complement value that lies within plus or minus `bound`."""
+
+    value: Value
+    bound: int
+
+
+def add(m: Module, name: str, a: Value, b: Value, bits: int, carry_in: int = 0) -> Value:
+    """The low `bits` bits of `a + b + carry_in`, for signed operands. Combinational."""
+    x, y = wire(m, f"{name}_a", a, signed(bits)), wire(m, f"{name}_b", b, signed(bits))
+    if bits > _WIDEST_IN_GATES:
+        return (x + y + carry_in if carry_in else x + y)[:bits].as_signed()
+    carries: list[Value] = [Const(carry_in, 1)]
+    for i in range(bits - 1):
+        carries.append(wire(m, f"{name}_carry{i + 1}", Mux(x[i] ^ y[i], carries[i], x[i])))
+    return (x ^ y ^ Cat(carries).as_signed()).as_signed()
+
+
+def sum_stages(count: int) -> int:
+    """Clocks that adding `count` terms takes; at least one."""
+    stages = 1
+    while count > FAN_IN**stages:
+        stages += 1
+    return stages
+
+
+def pipelined_sum(m: Module, terms: list[Term], stages: int) -> Value:
+    """The sum, ready for the last of its `stages` registers, which the caller adds."""
+    for stage in range(stages - 1):
+        sums = [_tree(m, terms[i : i + FAN_IN]) for i in range(0, len(terms), FAN_IN)]
+        terms = [Term(register(m, f"sum{stage}_{i}", term.value), term.bound) for i, term in enumerate(sums)]
+    return _tree(m, terms).value
+
+
+def _tree(m: Module, terms: list[Term]) -> Term:
+    if len(terms) == 1:
+        return terms[0]
+    a, b = _tree(m, terms[: len(terms) // 2]), _tree(m, terms[len(terms) // 2 :])
+    bound = a.bound + b.bound
+    return Term(add(m, "partial", a.value, b.value, bound.bit_length() + 1), bound)
