@@ -105,7 +105,8 @@ class CheckUnit(Repeated):
         for i in range(self._degree):
             value = self.values.word_select(i, self._value_bits)
             magnitude = register(m, f"magnitude{i}", coding.magnitude(m, f"value{i}", value, arithmetic))
-            edges.append(_Summary(magnitude, Const(-1, len(magnitude)), register(m, f"negative{i}", value[-1])))
+            no_second = Const(2 ** len(magnitude) - 1)
+            edges.append(_Summary(magnitude, no_second, register(m, f"negative{i}", value[-1])))
 
         tree, fan_ins = edges, _fan_ins(self._degree, arithmetic)
         for stage, fan_in in enumerate(fan_ins):

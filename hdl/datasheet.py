@@ -49,7 +49,8 @@ A min-sum decoder for the ({code.n},{code.k}) code {_plain(code.name)}, in one V
 | Input | `round(llr * {arithmetic.llr_scale:g})` of a natural-log LLR; the core saturates it to ±{arithmetic.llr_max} |
 | Widths | LLRs {arithmetic.llr_bits} bits, messages {arithmetic.message_bits}, \
 posteriors {posterior_bits(code.column_degrees.max(), arithmetic)} |
-| Scaling | scale {arithmetic.scale:g}, offset {arithmetic.offset:g}: the largest message from ±{thresholds(arithmetic)[-1]} up |
+| Scaling | scale {arithmetic.scale:g}, offset {arithmetic.offset:g}: \
+the largest message from ±{thresholds(arithmetic)[-1]} up |
 | Iterations | at most {design.max_iterations} by default; stops early on a zero syndrome |
 | Estimate, ECP5 | {costs["ecp5"]} |
 | Estimate, iCE40 | {costs["ice40"]} |

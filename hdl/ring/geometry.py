@@ -84,7 +84,7 @@ class Geometry:
 
     @property
     def period(self) -> int:
-        """Clocks in an iteration: whole revolutions, of which all but the first are idle, until a message has landed."""
+        """Clocks in an iteration: one revolution, and idle ones after it until a check's messages have landed."""
         return -(-self.lag // self.steps) * self.steps
 
     @property
