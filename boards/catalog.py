@@ -9,6 +9,8 @@ from treeldpc.common.progress import notice
 from treeldpc.hdl.architecture import Resources
 from treeldpc.hdl.target import Target
 
+from .families import FAMILIES, Family
+
 if TYPE_CHECKING:
     from amaranth.build import Platform
 
@@ -21,6 +23,7 @@ class Device:
     option: str
     capacity: Resources
     usual_mhz: float
+    synthesis_options: str = ""
 
 
 _DEVICES = {
@@ -28,7 +31,7 @@ _DEVICES = {
     "LFE5U-25F": Device("ecp5", "--25k", Resources(24_288, 24_288, 56), 110),
     "LFE5U-45F": Device("ecp5", "--45k", Resources(43_848, 43_848, 108), 110),
     "LFE5U-85F": Device("ecp5", "--85k", Resources(83_640, 83_640, 208), 110),
-    "iCE40UP5K": Device("ice40", "--up5k", Resources(5_280, 5_280, 30), 40),
+    "iCE40UP5K": Device("ice40", "--up5k", Resources(5_280, 5_280, 30), 40, "-device u"),
     "iCE40HX8K": Device("ice40", "--hx8k", Resources(7_680, 7_680, 32), 100),
 }
 _RESERVED = {"ecp5": Resources(1_100, 700, 2), "ice40": Resources(1_000, 700, 4)}
@@ -36,17 +39,42 @@ _RESERVED = {"ecp5": Resources(1_100, 700, 2), "ice40": Resources(1_000, 700, 4)
 
 @dataclass(frozen=True)
 class Board:
-    """`definition` is the class in amaranth-boards that has its pins; `loader` is its name in openFPGALoader."""
+    """`definition` is the class in amaranth-boards that has its pins; `loader` is its name in openFPGALoader.
+
+    `pll_on_pad` says that the oscillator's pin is the one that an iCE40's PLL takes over. `held_high` names the
+    signals that must be driven high, each by resource and subsignal.
+    """
 
     name: str
     part: str
     definition: str
     loader: str
+    pll_on_pad: bool = False
+    held_high: tuple[tuple[str, str], ...] = ()
 
     @property
     def device(self) -> Device:
         """The FPGA on the board."""
         return _DEVICES[self.part]
+
+    @property
+    def family(self) -> Family:
+        """The tools for its FPGA."""
+        return FAMILIES[self.device.family]
+
+    @property
+    def synthesis(self) -> str:
+        """The Yosys command for its FPGA."""
+        return f"{self.family.synthesis} {self.device.synthesis_options}".strip()
+
+    @property
+    def device_options(self) -> list[str]:
+        """What selects its FPGA in nextpnr."""
+        platform = self.platform()
+        if self.device.family == "ecp5":
+            package = platform.package.replace("BG", "CABGA").replace("MG", "CSFBGA")
+            return [self.device.option, "--package", package, "--speed", platform.speed]
+        return [self.device.option, "--package", platform.package.lower()]
 
     @property
     def target(self) -> Target:
@@ -65,14 +93,16 @@ class Board:
         return round(self.platform().default_clk_frequency)
 
 
+_ESP32_BOOT = (("esp32", "gpio0"),)  # the ULX3S's ESP32 reads a low level here as a pressed button
+
 BOARDS = {
     board.name: board
     for board in (
-        Board("ulx3s-12f", "LFE5U-12F", "ulx3s.ULX3S_12F_Platform", "ulx3s"),
-        Board("ulx3s-25f", "LFE5U-25F", "ulx3s.ULX3S_25F_Platform", "ulx3s"),
-        Board("ulx3s-45f", "LFE5U-45F", "ulx3s.ULX3S_45F_Platform", "ulx3s"),
-        Board("ulx3s-85f", "LFE5U-85F", "ulx3s.ULX3S_85F_Platform", "ulx3s"),
-        Board("icebreaker", "iCE40UP5K", "icebreaker.ICEBreakerPlatform", "ice40_generic"),
+        Board("ulx3s-12f", "LFE5U-12F", "ulx3s.ULX3S_12F_Platform", "ulx3s", held_high=_ESP32_BOOT),
+        Board("ulx3s-25f", "LFE5U-25F", "ulx3s.ULX3S_25F_Platform", "ulx3s", held_high=_ESP32_BOOT),
+        Board("ulx3s-45f", "LFE5U-45F", "ulx3s.ULX3S_45F_Platform", "ulx3s", held_high=_ESP32_BOOT),
+        Board("ulx3s-85f", "LFE5U-85F", "ulx3s.ULX3S_85F_Platform", "ulx3s", held_high=_ESP32_BOOT),
+        Board("icebreaker", "iCE40UP5K", "icebreaker.ICEBreakerPlatform", "ice40_generic", pll_on_pad=True),
         Board("ice40-hx8k", "iCE40HX8K", "ice40_hx8k_b_evn.ICE40HX8KBEVNPlatform", "ice40_generic"),
     )
 }

@@ -1,0 +1,50 @@
+"""Build steps that are skipped when their inputs have not changed."""
+
+import fcntl
+import hashlib
+import json
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from treeldpc.common.files import write_atomic
+from treeldpc.common.progress import notice
+
+_FORMAT = 1  # a stamp of any other format is out of date, which costs a rebuild and nothing else
+
+
+def content_key(*parts: object) -> str:
+    """A digest of texts, bytes, numbers and containers of them."""
+    return hashlib.sha256(repr(parts).encode(errors="backslashreplace")).hexdigest()
+
+
+def cached(stamp: Path, key: str, outputs: Sequence[Path], make: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    """What `make` returned when it last ran for `key`, provided that the `outputs` it wrote are untouched."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        stored = json.loads(stamp.read_bytes())
+        if (stored["format"], stored["key"], stored["outputs"]) == (_FORMAT, key, _digests(outputs)):
+            return dict(stored["result"])
+    stamp.parent.mkdir(parents=True, exist_ok=True)
+    for stale in (stamp, *outputs):
+        stale.unlink(missing_ok=True)
+    result = make()
+    write_atomic(stamp, json.dumps({"format": _FORMAT, "key": key, "outputs": _digests(outputs), "result": result}))
+    return result
+
+
+@contextmanager
+def exclusive(folder: Path) -> Iterator[None]:
+    """Make the folder, and keep other runs out of it during the block."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / ".lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            notice(f"Waiting for another run to finish with {folder}")
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+def _digests(paths: Sequence[Path]) -> list[str]:
+    return [hashlib.sha256(path.read_bytes()).hexdigest() for path in paths]
