@@ -1,0 +1,130 @@
+"""The cocotb test. It runs inside the simulator, plays a script of bursts through `harness.v` and compares."""
+
+import logging
+import os
+import pickle
+from collections import deque
+from collections.abc import Iterator
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import Any
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.simtime import get_sim_time
+from cocotb.triggers import Event, FallingEdge, Timer
+from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamMonitor, AxiStreamSource
+
+from .script import CLOCK_NS, RULES, Burst, Failure, Frame, Orders, Outcome
+
+
+class Bench:
+    """Keeps the frames that are in flight and holds each output against the oldest."""
+
+    def __init__(self, harness: Any, orders: Orders) -> None:
+        logging.getLogger(f"cocotb.{harness._name}").setLevel(logging.ERROR)
+        self.outcome = Outcome()
+        self.finished = Event()
+        self._harness, self._orders = harness, orders
+        self._pending: deque[tuple[Frame, bool]] = deque()  # with whether the frame counts
+        self._due = 0
+        self._drained = Event()
+        # One lane makes a whole beat one integer, which spares the library a loop over its bytes.
+        source, sink = (AxiStreamBus.from_prefix(harness, side) for side in ("source", "sink"))
+        self._source = AxiStreamSource(source, harness.source_tick, harness.rst, byte_lanes=1)
+        self._sink = AxiStreamMonitor(sink, harness.sink_tick, harness.rst, byte_lanes=1)
+
+    async def play(self, bursts: Iterator[Burst]) -> None:
+        """Run the script, then leave time for an output that should not come."""
+        harness, replay = self._harness, self._orders.replay
+        harness.fault.value = self._orders.fault
+        cocotb.start_soon(self._compare())
+        cocotb.start_soon(self._watch_rules())
+        Clock(harness.clk, CLOCK_NS, "ns", impl="gpi").start(start_high=False)
+        await self._reset()
+        quiet = 1
+        for burst, following in pairwise(chain(bursts, [None])):
+            assert burst is not None
+            if replay is not None:
+                if self._due > replay and not self._pending:
+                    break
+                if replay <= self._due + len(burst.frames) + (len(following.frames) if following else 0):
+                    harness.recording.value = 1
+            await self._send(burst)
+            quiet = 2 * min(frame.clocks for frame in burst.frames + burst.doomed)
+        await Timer(quiet * CLOCK_NS, "ns")
+        self.finished.set()
+
+    async def _send(self, burst: Burst) -> None:
+        harness, frames = self._harness, burst.frames + burst.doomed
+        await FallingEdge(harness.clk)
+        harness.gap_starts.value, harness.gap_ends.value = burst.gaps.starts, burst.gaps.ends
+        harness.stall_starts.value, harness.stall_ends.value = burst.stalls.starts, burst.stalls.ends
+        harness.ready_waits.value = burst.ready_waits
+        harness.noise.value = burst.noise
+        harness.patience.value = burst.patience
+        self._due += len(burst.frames)
+        self._drained.clear()
+        size = self._source.width // 8
+        for index, frame in enumerate(frames):
+            self._pending.append((frame, index < len(burst.frames)))
+            beats = [int.from_bytes(frame.data[at : at + size], "little") for at in range(0, len(frame.data), size)]
+            self._source.send_nowait(AxiStreamFrame(beats, tuser=list(frame.options)))
+        if burst.frames:
+            await self._drained.wait()
+        if burst.doomed:
+            await Timer(burst.reset_delay * CLOCK_NS + 1, "ns")
+            await self._reset()
+
+    async def _reset(self) -> None:
+        for level in (1, 0):
+            await FallingEdge(self._harness.clk)
+            self._harness.rst.value = level
+        self._source.clear()
+        self._pending.clear()
+
+    async def _compare(self) -> None:
+        size = self._sink.width // 8
+        while True:
+            received = await self._sink.recv(compact=False)
+            if not self._pending:
+                self._fail(Failure(self.outcome.frames, None, RULES[3]))
+                continue
+            frame, counts = self._pending.popleft()
+            output = b"".join(beat.to_bytes(size, "little") for beat in received.tdata)
+            if (output, received.tuser[-1]) != (frame.expected, frame.status):
+                self._fail(Failure(self.outcome.frames, frame, "", output, received.tuser[-1]))
+            self.outcome.frames += counts
+            if self.outcome.frames == self._due:
+                self._drained.set()
+            if self.outcome.frames % 16 == 0:
+                os.truncate("progress", self.outcome.frames)  # a file's size can be read at any moment
+
+    async def _watch_rules(self) -> None:
+        rule = self._harness.broken_rule
+        while not int(rule.value):
+            await rule.value_change
+        self._fail(Failure(self.outcome.frames, self._pending[0][0] if self._pending else None, RULES[int(rule.value)]))
+
+    def _fail(self, failure: Failure) -> None:
+        self.outcome.mismatches += 1
+        self.outcome.first = self.outcome.first or failure
+        if failure.rule or self._orders.stop_at_first:
+            self.finished.set()
+
+
+def _bursts(path: str) -> Iterator[Burst]:
+    with open(path, "rb") as script:
+        while script.peek(1):
+            yield pickle.load(script)
+
+
+@cocotb.test()
+async def follows_the_script(harness: Any) -> None:
+    """The files in the working folder are the runner's; the script may serve many runs."""
+    bench = Bench(harness, pickle.loads(Path("orders").read_bytes()))
+    cocotb.start_soon(bench.play(_bursts(os.environ["TREELDPC_SCRIPT"])))
+    await bench.finished.wait()
+    await Timer(2 * CLOCK_NS, "ns")  # for the waveform
+    bench.outcome.cycles = int(get_sim_time("ns")) // CLOCK_NS
+    Path("outcome").write_bytes(pickle.dumps(bench.outcome))

@@ -1,0 +1,130 @@
+"""Compiling Verilog and a C++ main program into a simulator.
+
+The compiler is called directly, not through Verilator's makefile. That lets all simulators share one compiled runtime
+and one precompiled header, which are most of a small design's build, and it works whatever the paths contain.
+"""
+
+import os
+import shutil
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache as memoised
+from pathlib import Path
+
+from treeldpc.common import tools
+from treeldpc.common.progress import step
+
+from . import cache
+
+_PROGRAM = "simulator"
+_VERILATOR_FLAGS = [
+    *("--cc", "--prefix", "Vtop", "--Mdir", ".", "--no-timing", "--timescale", "1ns/1ns"),
+    *("-Wno-fatal", "-Wno-lint", "-Wno-style", "--x-initial", "unique", "--x-assign", "unique"),
+    *("--output-split-cfuncs", "400"),  # the optimiser's time grows faster than a function's length
+]
+_CXX_FLAGS = ["-std=c++17", "-w", "-pipe", "-DVERILATOR=1", "-DVM_SC=0", "-DVM_COVERAGE=0", "-DVM_TIMING=0"]
+_RUNTIME = {"": ["verilated", "verilated_threads"], "--vpi": ["verilated_vpi", "verilated_dpi"]}
+_RUNTIME["--trace"] = ["verilated_vcd_c"]
+_UNIT_BYTES = 1_500_000  # of C++ for one call of the compiler
+_QUICK, _FAST = "-O0", "-O1"
+
+
+def build_simulator(
+    verilog: Mapping[str, str | bytes],
+    top: str,
+    main: str,
+    *,
+    fast: bool = True,
+    flags: Sequence[str] = (),
+    link: Sequence[str] = (),
+) -> Path:
+    """The program that runs the C++ text `main` on module `top`, which it sees as class `Vtop` of "Vtop.h".
+
+    `verilog` maps file names to their content. `flags` go to Verilator (`--vpi` and `--trace` are supported) and
+    `link` to the linker. Without `fast` the build is several times quicker and the simulation several times slower.
+    """
+    files = {name: text if isinstance(text, bytes) else text.encode() for name, text in verilog.items()}
+    content = [*_toolchain(), *_VERILATOR_FLAGS, *files, *files.values(), top, main, *flags, *link]
+    level = _FAST if fast or cache.entry("model", _FAST, *content).is_dir() else _QUICK
+
+    def fill(folder: Path) -> None:
+        runtime = [file for flag, names in _RUNTIME.items() if flag in ("", *flags) for file in _runtime(names)]
+        with step("Building the simulator"):
+            work = folder / "work"
+            work.mkdir()
+            for name, text in files.items():
+                (work / name).write_bytes(text)
+            tools.run("verilator", [*_VERILATOR_FLAGS, *flags, "--top-module", top, *files], cwd=work)
+            (work / "main.cpp").write_text(main)
+            objects = _compile_model(work, level)
+            tools.run("c++", [*objects, *runtime, *link, "-pthread", "-o", folder / _PROGRAM], cwd=work)
+            shutil.rmtree(work)
+
+    return cache.ensure(cache.entry("model", level, *content), fill) / _PROGRAM
+
+
+def _toolchain() -> list[str]:
+    return [tools.identity("verilator"), tools.identity("c++"), *_CXX_FLAGS]
+
+
+@memoised
+def _include_folder(verilator: Path) -> Path:
+    root = tools.run("verilator", ["--getenv", "VERILATOR_ROOT"]).stdout.splitlines()[-1]
+    return Path(root, "include")
+
+
+def _compile(source: Path | str, output: str, flags: Sequence[str | Path], folder: Path) -> None:
+    include = _include_folder(tools.find("verilator"))
+    paths = ["-I.", f"-I{include}", f"-I{include / 'vltstd'}"]
+    tools.run("c++", [*_CXX_FLAGS, *paths, *flags, "-c", source, "-o", output], cwd=folder)
+
+
+def _runtime(names: Sequence[str]) -> list[Path]:
+    """The object file of some of Verilator's own sources."""
+
+    def fill(folder: Path) -> None:
+        with step("Compiling Verilator's runtime, once for all designs"):
+            (folder / "runtime.cpp").write_text("".join(f'#include "{name}.cpp"\n' for name in names))
+            _compile("runtime.cpp", "runtime.o", [_FAST], folder)
+
+    return [cache.ensure(cache.entry("runtime", *_toolchain(), *names), fill) / "runtime.o"]
+
+
+def _header(level: str) -> Path:
+    """A header that includes Verilator's, with its precompiled form beside it."""
+
+    def fill(folder: Path) -> None:
+        (folder / "common.h").write_text('#include "verilated.h"\n')
+        _compile("common.h", "common.h.gch", [level, "-x", "c++-header"], folder)
+
+    return cache.ensure(cache.entry("header", *_toolchain(), level), fill) / "common.h"
+
+
+def _compile_model(work: Path, level: str) -> list[str]:
+    """Compile all C++ in `work`, in few large units, and name the object files."""
+    sources = sorted(work.glob("*.cpp"))
+    run_once = [source for source in sources if level != _QUICK and source.stem.endswith("__Slow")]
+    units = [(level, unit) for unit in _units([source for source in sources if source not in run_once])]
+    units += [(_QUICK, unit) for unit in _units(run_once)]
+    headers = {level: _header(level) for level, _ in units}
+
+    def compile_unit(index: int) -> str:
+        level, unit = units[index]
+        (work / f"unit{index}.cc").write_text("".join(f'#include "{source.name}"\n' for source in unit))
+        _compile(f"unit{index}.cc", f"unit{index}.o", [level, "-include", headers[level]], work)
+        return f"unit{index}.o"
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(compile_unit, range(len(units))))
+
+
+def _units(sources: Sequence[Path]) -> list[list[Path]]:
+    units: list[list[Path]] = []
+    size = _UNIT_BYTES
+    for source in sources:
+        if size >= _UNIT_BYTES:
+            units.append([])
+            size = 0
+        units[-1].append(source)
+        size += source.stat().st_size
+    return units

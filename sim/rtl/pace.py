@@ -1,0 +1,36 @@
+"""About how many clocks a core takes, which sizes the stimulus and tells a hung core from a slow one."""
+
+from treeldpc.golden.design import MAX_ITERATIONS
+from treeldpc.hdl.blueprint import Blueprint
+
+DEFAULT_FRAMES = 1000
+WORTH_OPTIMISING = 150_000
+"""Clocks beyond which compiling a simulator well pays. The cost and the gain both grow with the design."""
+_FEWEST_FRAMES = 40
+_PIPELINE = 16  # clocks that an iteration may take beyond its schedule's steps
+_FRAME_BUDGET = 50_000  # clocks
+_RUN_BUDGET = 6_000_000
+_BEAT_COST = 15  # a transfer wakes Python, which takes as long as this many clocks
+
+
+def frame_clocks(blueprint: Blueprint, iterations: int) -> int:
+    """On the high side, for a frame alone in the core, from its first beat in to its last beat out."""
+    design = blueprint.design
+    transfer = blueprint.beats + -(-design.code.n // min(blueprint.shape.lanes, design.code.n))
+    return iterations * (design.schedule.period + _PIPELINE) + design.schedule.tests[-1] + 2 * transfer
+
+
+def patience(clocks: int) -> int:
+    """How long to wait for a frame that should take `clocks` before calling the core hung."""
+    return 4 * clocks + 200
+
+
+def longest_limit(blueprint: Blueprint) -> int:
+    """The most iterations that a test frame may run."""
+    return min(MAX_ITERATIONS, max(3, _FRAME_BUDGET // blueprint.design.schedule.period))
+
+
+def default_frames(blueprint: Blueprint) -> int:
+    """DEFAULT_FRAMES, or fewer for a core that would take many minutes over them."""
+    cost = frame_clocks(blueprint, min(4, longest_limit(blueprint))) + _BEAT_COST * blueprint.beats
+    return min(DEFAULT_FRAMES, max(_FEWEST_FRAMES, _RUN_BUDGET // cost))
