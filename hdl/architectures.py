@@ -3,10 +3,11 @@
 from treeldpc.common.errors import BadInput
 
 from .architecture import Architecture
+from .folded import FOLDED
 from .parallel import PARALLEL
 from .ring import RING
 
-ARCHITECTURES = {architecture.name: architecture for architecture in (RING, PARALLEL)}
+ARCHITECTURES = {architecture.name: architecture for architecture in (RING, FOLDED, PARALLEL)}
 
 
 def find_architecture(name: str) -> Architecture:

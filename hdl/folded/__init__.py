@@ -1,0 +1,41 @@
+"""The `folded` architecture, for any H: posteriors and messages in block RAM, the graph in ROM."""
+
+from treeldpc.codes import Code
+from treeldpc.common.errors import BadInput
+from treeldpc.golden import Arithmetic, Schedule
+
+from ..architecture import Architecture
+from ..blueprint import Blueprint, Layout, Shape
+from .cost import estimate
+from .engine import FoldedEngine
+from .scheduler import make_plan
+
+MAX_LANES = 64
+_USUAL_LANES = 32  # more take long to place and route, so they are built only on request
+
+
+def _check(code: Code, lanes: int) -> None:
+    if not code.edges:
+        raise BadInput(f"{code.name} has no ones in H, so there is nothing to decode; check the matrix")
+    if not 1 <= lanes <= MAX_LANES:
+        raise BadInput(f"lanes is {lanes}; a folded decoder has from 1 to {MAX_LANES}")
+
+
+def _shapes(code: Code, lanes: int | None) -> list[Shape]:
+    _check(code, 1 if lanes is None else lanes)
+    counts = [lanes] if lanes else range(1, min(_USUAL_LANES, code.m, code.n) + 1)
+    return [Shape("folded", count, count) for count in counts]
+
+
+def _schedule(code: Code, arithmetic: Arithmetic, shape: Shape) -> tuple[Schedule, Layout]:
+    _check(code, shape.lanes)
+    plan = make_plan(code, shape.lanes)
+    return plan.schedule, plan.layout
+
+
+def _engine(blueprint: Blueprint) -> FoldedEngine:
+    _check(blueprint.design.code, blueprint.shape.lanes)
+    return FoldedEngine(blueprint)
+
+
+FOLDED = Architecture("folded", _shapes, estimate, _schedule, _engine)

@@ -1,0 +1,81 @@
+"""When each thing happens to an edge, in clocks from the one in which its posterior's address is at the bank."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from .network import stages
+
+READ_LATENCY = 2
+"""Of a block RAM and the register behind it."""
+REUSE = READ_LATENCY + 1
+"""The fewest clocks between two edges of one column: an update must be written before the next is begun."""
+MAX_RESULTS = 32
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """A check's last edge is read at most `span` clocks after its first. A lane holds `results` finished checks."""
+
+    lanes: int
+    span: int
+    results: int
+
+    @classmethod
+    def with_lag(cls, lanes: int, lag: int, results: int) -> Self:
+        """The pipeline whose messages land `lag` clocks after their reads."""
+        return cls(lanes, lag - cls(lanes, 0, results).lag, results)
+
+    @property
+    def crossing(self) -> int:
+        """Clocks to get from a bank to a lane, or back."""
+        return stages(self.lanes)
+
+    @property
+    def subtract(self) -> int:
+        """The posterior is at its lane, with the edge's old message."""
+        return READ_LATENCY + self.crossing
+
+    @property
+    def compare(self) -> int:
+        """The edge's magnitude meets the smallest of its check so far."""
+        return self.subtract + 2
+
+    @property
+    def fetch(self) -> int:
+        """The check is certainly finished, and its result is looked up."""
+        return self.compare + self.span + 1
+
+    @property
+    def answer(self) -> int:
+        """The new message is known, and is stored."""
+        return self.fetch + 2
+
+    @property
+    def write(self) -> int:
+        """The change of message is at its bank, which writes the new posterior."""
+        return self.answer + 1 + self.crossing
+
+    @property
+    def reread(self) -> int:
+        """The bank begins to read the posterior that the change is added to."""
+        return self.write - READ_LATENCY
+
+    @property
+    def lag(self) -> int:
+        """Reads see the new message."""
+        return self.write + 1
+
+    @property
+    def parity(self) -> int:
+        """The column's decision of the iteration before is at the lane."""
+        return self.write + 1 + self.crossing
+
+    @property
+    def result_life(self) -> int:
+        """Clocks from the end of a check until another's result may take its place."""
+        return self.span + 2
+
+    @property
+    def clashes(self) -> tuple[int, ...]:
+        """The distances in time at which two edges of one column would read an address while it is being changed."""
+        return (*range(1, REUSE), self.write)
