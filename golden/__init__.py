@@ -4,6 +4,7 @@ from .arithmetic import Arithmetic
 from .channel import awgn_llrs, quantize, random_codewords
 from .defaults import default_arithmetic
 from .design import Design
+from .floating import FloatingDesign, decode_floating
 from .model import Decoded, decode
 from .schedule import Schedule
 
@@ -11,9 +12,11 @@ __all__ = [
     "Arithmetic",
     "Decoded",
     "Design",
+    "FloatingDesign",
     "Schedule",
     "awgn_llrs",
     "decode",
+    "decode_floating",
     "default_arithmetic",
     "quantize",
     "random_codewords",

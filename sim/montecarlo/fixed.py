@@ -10,10 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from treeldpc.common.errors import BadInput
 from treeldpc.golden import Decoded, Design
-from treeldpc.golden.design import MAX_ITERATIONS
-from treeldpc.golden.model import magnitude_table
+from treeldpc.golden.model import checked_inputs, magnitude_table
 from treeldpc.golden.schedule import Action
 
 from .lanes import (
@@ -76,26 +74,22 @@ class FixedDecoder:
         self._program = _compile(design, int(np.iinfo(dtype).max))
         self._state = _State(*(vectors(rows, dtype) for rows in (code.n, code.edges, code.edges, 1)))
 
-    def decode(self, llrs: ArrayLike, max_iterations: ArrayLike = 0, early_stop: ArrayLike = True) -> Decoded:
+    def decode(
+        self,
+        llrs: ArrayLike,
+        max_iterations: ArrayLike = 0,
+        early_stop: ArrayLike = True,
+        *,
+        halt: np.ndarray | None = None,
+    ) -> Decoded:
         """Decode rows of n integer LLRs. The limit (0 for the design's own) and the flag may differ by frame."""
         frames, limits, may_stop = checked_inputs(self.design, llrs, max_iterations, early_stop)
         llr_max = self.design.arithmetic.llr_max
         inputs = np.ascontiguousarray(np.clip(frames, -llr_max, llr_max), np.int8)
         result = blank_result(*inputs.shape)
-        lanes = idle_lanes(self._state.age)
+        lanes = idle_lanes(self._state.age, halt)
         _run(self._graph, self._program, self._state, lanes, inputs, limits.astype(np.int64), may_stop, result)
         return result
-
-
-def checked_inputs(design: Design, llrs: ArrayLike, max_iterations: ArrayLike, early_stop: ArrayLike) -> Any:
-    frames = np.atleast_2d(llrs)
-    if frames.ndim != 2 or frames.shape[1] != design.code.n or frames.dtype.kind not in "iu":
-        raise BadInput(f"the LLRs are {frames.dtype} of shape {frames.shape}; give rows of {design.code.n} integers")
-    limits = np.broadcast_to(max_iterations, len(frames))
-    if not np.isin(limits, np.arange(MAX_ITERATIONS + 1)).all():
-        raise BadInput(f"an iteration limit must be from 1 to {MAX_ITERATIONS}, or 0 for the design's own")
-    limits = np.where(limits == 0, design.max_iterations, limits)
-    return frames, limits, np.broadcast_to(early_stop, len(frames)).astype(bool)
 
 
 def _compile(design: Design, ceiling: int) -> _Program:

@@ -28,19 +28,26 @@ class Graph(NamedTuple):
 
 
 class Lanes(NamedTuple):
-    """For each lane: its frame or IDLE, and the rounds that the frame has had."""
+    """For each lane: its frame or IDLE, and the rounds that the frame has had. `halt[0]` ends the work early."""
 
     frame: np.ndarray
     age: np.ndarray
+    halt: np.ndarray
 
 
 def graph_of(code: Code) -> Graph:
     return Graph(code.row_starts.astype(np.uint32), code.edge_columns.astype(np.uint32))
 
 
-def idle_lanes(state: np.ndarray) -> Lanes:
+def new_halt() -> np.ndarray:
+    """A flag that another thread can set to make a decoder return at once, with a useless result."""
+    return np.zeros(1, bool)
+
+
+def idle_lanes(state: np.ndarray, halt: np.ndarray | None) -> Lanes:
     """Bookkeeping for as many lanes as the rows of `state` have."""
-    return Lanes(np.full(state.shape[1], IDLE, np.int64), np.zeros(state.shape[1], np.int64))
+    count = state.shape[1]
+    return Lanes(np.full(count, IDLE, np.int64), np.zeros(count, np.int64), new_halt() if halt is None else halt)
 
 
 def blank_result(frames: int, n: int) -> Decoded:
@@ -69,7 +76,7 @@ def refill(lanes: Lanes, inputs: np.ndarray, taken: int, state: np.ndarray) -> t
             taken += 1
         if lanes.frame[lane] != IDLE:
             busy |= 1 << lane
-    return taken, busy
+    return taken, 0 if lanes.halt[0] else busy
 
 
 @inlined

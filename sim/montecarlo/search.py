@@ -1,0 +1,73 @@
+"""A search for the LLR scale, scale and offset that leave the fewest frame errors at given widths."""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+
+from treeldpc.common.errors import BadInput
+from treeldpc.golden import Arithmetic, Design
+from treeldpc.golden.model import magnitude_table
+
+from .simulation import Simulation
+
+_KEPT_VALUES = 2**25  # of the trial frames; the rest are made again for each candidate
+_MANTISSAS = (1, 1.125, 1.25, 1.5, 1.75)
+LLR_SCALES = tuple(mantissa * 2.0**power for power in range(-4, 8) for mantissa in _MANTISSAS)
+
+
+class Trials:
+    """The same noisy frames for every candidate, so that luck does not pick the winner."""
+
+    def __init__(self, design: Design, ebn0_db: float, frames: int, seed: int) -> None:
+        self._simulation, self._ebn0_db = Simulation(design, seed=seed), ebn0_db
+        self._batches = [self._simulation.batch(0)]
+        while self._batches[-1].stop < frames:
+            self._batches.append(self._simulation.batch(self._batches[-1].stop))
+        kept = (batch for batch in self._batches if batch.stop * design.code.n <= _KEPT_VALUES)
+        self._kept = {batch: self._simulation.transmit(ebn0_db, batch) for batch in kept}
+        self._design = design
+
+    def errors(self, arithmetic: Arithmetic, to_beat: float = float("inf")) -> float:
+        """The frame errors, or infinity as soon as it is plain that they will be more than `to_beat`."""
+        candidate, errors = Simulation(replace(self._design, arithmetic=arithmetic)), 0
+        for batch in self._batches:
+            sent = self._kept.get(batch) or self._simulation.transmit(self._ebn0_db, batch)
+            errors += candidate.count(*sent).frame_errors
+            expected = to_beat * batch.stop / self._batches[-1].stop
+            if errors > min(to_beat, expected + 2.5 * expected**0.5 + 2):
+                return float("inf")
+        return errors
+
+
+def improve(trials: Trials, start: Arithmetic, fixed: Collection[str] = ()) -> Arithmetic:
+    """Walk downhill from `start`, leaving the fields named in `fixed` alone."""
+    best, fewest = start, trials.errors(start)
+    tried = {_behaviour(start)}
+    while True:
+        centre = best
+        for candidate in _neighbours(centre):
+            free = all(getattr(candidate, name) == getattr(start, name) for name in fixed)
+            if free and _behaviour(candidate) not in tried:
+                tried.add(_behaviour(candidate))
+                if (errors := trials.errors(candidate, fewest)) < fewest:
+                    best, fewest = candidate, errors
+        if best == centre:
+            return best
+
+
+def _behaviour(arithmetic: Arithmetic) -> tuple[float, bytes]:
+    """Many scales and offsets round to one table."""
+    return arithmetic.llr_scale, magnitude_table(arithmetic).tobytes()
+
+
+def _neighbours(centre: Arithmetic) -> Iterator[Arithmetic]:
+    lower, higher = [x for x in LLR_SCALES if x < centre.llr_scale], [x for x in LLR_SCALES if x > centre.llr_scale]
+    changes = [{"llr_scale": llr_scale} for llr_scale in lower[-2:] + higher[:2]]
+    offset_step = max(1, round(centre.llr_scale / 2)) / 4
+    for sixteenths, steps in product(range(-2, 3), repeat=2):
+        if sixteenths * steps >= 0:  # a larger scale is offset by a larger offset; the other corners are far away
+            changes.append({"scale": centre.scale + sixteenths / 16, "offset": centre.offset + steps * offset_step})
+    for change in changes:
+        with suppress(BadInput):
+            yield replace(centre, **change)  # type: ignore[arg-type]

@@ -1,0 +1,115 @@
+"""One batch of a simulation: random messages, the encoder, a channel, the decoder, and the count of errors.
+
+The frames at a point form one endless sequence, fixed by the seed, the code and the channel. It is cut into batches
+at fixed places and each batch has its own generator, so it does not matter who decodes which, or when.
+"""
+
+import math
+import threading
+from typing import Any, Literal
+
+import numpy as np
+
+from treeldpc.codes import Code
+from treeldpc.common.errors import BadInput
+from treeldpc.golden import Design, FloatingDesign
+from treeldpc.golden.channel import noise_sigma
+
+from .fixed import FixedDecoder
+from .floating import FloatingDecoder
+from .tally import Tally
+
+AnyDesign = Design | FloatingDesign
+Axis = Literal["ebn0", "crossover"]
+"""What sets the noise: Eb/N0 in dB for BPSK over AWGN, or the chance that a symmetric channel changes a symbol."""
+
+_FIRST_BATCH = 64
+_BATCH_VALUES = 2**22
+_BATCH_FRAMES = (16, 2**16)
+
+
+def field_of(design: AnyDesign) -> int:
+    return design.field if isinstance(design, FloatingDesign) else 2
+
+
+def compiled(design: AnyDesign) -> FixedDecoder | FloatingDecoder:
+    return FixedDecoder(design) if isinstance(design, Design) else FloatingDecoder(design)
+
+
+def point_seed(seed: int, level: float, frame: int) -> np.random.SeedSequence:
+    """The seed of the frames from number `frame` on, at this noise level."""
+    return np.random.SeedSequence(seed, spawn_key=(round(level * 1e12) % 2**64 | 2**64, frame))
+
+
+def awgn(code: Code, words: np.ndarray, ebn0_db: float, rng: np.random.Generator) -> np.ndarray:
+    """`golden.awgn_llrs` in float32 and in place, which is several times as fast."""
+    sigma = float(noise_sigma(code, ebn0_db))
+    llrs = rng.standard_normal(words.shape, np.float32)
+    llrs *= sigma
+    llrs += 1 - 2 * words.view(np.int8)
+    llrs *= 2 / sigma**2
+    return llrs
+
+
+def symmetric(field: int, words: np.ndarray, crossover: float, rng: np.random.Generator) -> np.ndarray:
+    """Each symbol becomes one of the others with chance `crossover`. LLRs if binary, else log-likelihoods."""
+    shifts = rng.integers(1, field, words.shape, np.uint16) * (rng.random(words.shape) < crossover)
+    received = (words + shifts) % field
+    trust = np.float32(math.log((1 - crossover) * (field - 1) / crossover))
+    return np.where(received, -trust, trust) if field == 2 else trust * (received[..., None] == np.arange(field))
+
+
+def quantized(llrs: np.ndarray, llr_scale: float) -> np.ndarray:
+    """`golden.quantize` without leaving float32."""
+    scaled = llrs * np.float32(llr_scale)
+    return np.rint(scaled.clip(-127, 127, out=scaled), out=scaled).astype(np.int8)
+
+
+class Simulation:
+    """A design on a channel. Any number of threads may run its batches."""
+
+    def __init__(self, design: AnyDesign, axis: Axis = "ebn0", seed: int = 1) -> None:
+        self.design, self.axis, self.seed = design, axis, seed
+        self.field = field_of(design)
+        self.encoder = design.code.encoder(self.field)
+        if not self.encoder.k:
+            raise BadInput(f"{design.code.name} has k = 0 over GF({self.field}), so it sends nothing; use another code")
+        if self.field > 2 and axis == "ebn0":
+            raise BadInput(f"a code over GF({self.field}) runs on the symmetric channel; give --crossover, not --ebn0")
+        self._local = threading.local()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Simulation, (self.design, self.axis, self.seed)
+
+    def batch(self, frame: int) -> range:
+        """The batch that holds this frame. Batches start small, so that a point with many errors ends soon."""
+        fitting = _BATCH_VALUES // (self.design.code.n * (self.field if self.field > 2 else 1))
+        wanted = min(max(frame // 4, _FIRST_BATCH), max(fitting, _BATCH_FRAMES[0]), _BATCH_FRAMES[1])
+        size = 1 << wanted.bit_length() - 1
+        return range(frame - frame % size, frame - frame % size + size)
+
+    def transmit(self, level: float, frames: range) -> tuple[np.ndarray, np.ndarray]:
+        """The codewords and the channel's real output for `frames`, which lie within one batch."""
+        code, batch = self.design.code, self.batch(frames.start)
+        rng = np.random.Generator(np.random.SFC64(point_seed(self.seed, level, batch.start)))
+        words = self.encoder.encode(rng.integers(0, self.field, (len(batch), self.encoder.k), np.uint8))
+        received = awgn(code, words, level, rng) if self.axis == "ebn0" else symmetric(self.field, words, level, rng)
+        received[:, list(code.punctured)] = 0
+        part = slice(frames.start - batch.start, frames.stop - batch.start)
+        return words[part], received[part]
+
+    def run(self, level: float, frames: range, halt: np.ndarray | None = None) -> Tally:
+        """Count the errors in `frames`, which lie within one batch."""
+        return self.count(*self.transmit(level, frames), halt)
+
+    def count(self, words: np.ndarray, received: np.ndarray, halt: np.ndarray | None = None) -> Tally:
+        """Decode `received`, and compare with the `words` that were sent."""
+        if not hasattr(self._local, "decoder"):
+            self._local.decoder = compiled(self.design)
+        if isinstance(self.design, Design):
+            received = quantized(received, self.design.arithmetic.llr_scale)
+        decoded = self._local.decoder.decode(received, halt=halt)
+        wrong = decoded.bits != words
+        failed = wrong.any(axis=1)
+        counts = failed, failed & decoded.converged, wrong[failed][:, self.encoder.info_positions], decoded.iterations
+        return Tally(len(words), *(int(count.sum()) for count in counts))
