@@ -1,0 +1,6 @@
+"""Board tops, the Yosys and nextpnr flow, and the host's link to a flashed board."""
+
+from .link.instrument import Failure, Instrument
+from .link.transport import LinkLost
+
+__all__ = ["Failure", "Instrument", "LinkLost"]

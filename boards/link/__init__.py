@@ -1,0 +1,1 @@
+"""The UART link: its protocol, the logic on the board, and the host."""

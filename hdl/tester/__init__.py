@@ -1,0 +1,1 @@
+"""The error-rate tester: a source of noisy codewords before the decoder, and counters behind it."""

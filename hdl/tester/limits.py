@@ -1,0 +1,34 @@
+"""Which designs can have a tester, and how much it stores. Costing reads this too."""
+
+from treeldpc.codes import Code
+from treeldpc.common.errors import BadInput
+
+from ..parity import check_encodable
+
+MAX_LANES = 248
+"""With the messages' generators, as many as one byte can address."""
+MAX_LENGTH = 2**16 - 1
+"""A frame's bit errors fit one segment of a counter."""
+
+LLR_QUEUE = 32
+"""More words than the source has under way, so that it never runs dry."""
+
+
+def check_testable(code: Code, beat: int) -> None:
+    """Raise BadInput unless a tester can be made."""
+    if beat > MAX_LANES or code.n > MAX_LENGTH:
+        raise BadInput(
+            f"the tester takes a beat of up to {MAX_LANES} and frames of up to {MAX_LENGTH:,} bits, and this design "
+            f"has {beat} and {code.n:,}; lower --beat, or build with --no-tester"
+        )
+    check_encodable(code, beat)
+
+
+def sent_queue(code: Code, beat: int) -> int:
+    """Words of codewords that await their result: a frame coming in, one in hand, one leaving, and the source's."""
+    return 1 << (3 * -(-code.n // beat) + 23).bit_length()
+
+
+def kept_failures(n: int) -> int:
+    """How many failing frames a tester keeps."""
+    return 16 if n <= 1024 else 4

@@ -1,0 +1,103 @@
+"""The virtual board: a bitstream's whole top module under Verilator, with its UART pins on a pseudo-terminal."""
+
+import os
+import signal
+import subprocess
+import tty
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from importlib import resources
+from pathlib import Path
+from typing import Self
+
+from treeldpc.boards.catalog import Board, find_board
+from treeldpc.boards.link.cost import tester_resources
+from treeldpc.boards.link.protocol import BAUD
+from treeldpc.boards.link.top import LINK_MODULE, link_verilog
+from treeldpc.boards.pll import pll_settings
+from treeldpc.boards.top import board_verilog
+from treeldpc.common.errors import CheckFailed
+from treeldpc.hdl.blueprint import Blueprint
+from treeldpc.hdl.folder import VERILOG
+from treeldpc.hdl.target import DEFAULT_TARGET
+
+from ..rtl.build import build_simulator
+from ..rtl.ports import read_verilog
+
+CORE_MHZ = 7.3
+"""Slow, as the core's clocks are what take the time while bytes pass; and no simple fraction of an oscillator."""
+
+
+@contextmanager
+def virtual_board(
+    folder: Path, blueprint: Blueprint, board: Board | None = None, *, tester: bool | None = None
+) -> Iterator[str]:
+    """Simulate a board that holds the folder's decoder, and yield the name of its serial port.
+
+    The board is by default the one that the design was sized for, and has a tester if the design can have one.
+    """
+    board = board or find_board(blueprint.board or DEFAULT_TARGET.name, quiet=True)
+    with Simulation(build_board(folder, blueprint, board, tester), board) as simulation:
+        yield simulation.port
+
+
+def build_board(folder: Path, blueprint: Blueprint, board: Board, tester: bool | None) -> Path:
+    """The simulator of the Verilog that a bitstream is made from."""
+    if tester is None:
+        tester = tester_resources(blueprint, board.device.family) is not None
+    sources = {
+        VERILOG: read_verilog(folder / VERILOG),
+        "link.v": link_verilog(blueprint, board.oscillator_hz, tester).encode(),
+        "board.v": board_verilog(board, LINK_MODULE, pll_settings(board)[0]).encode(),
+    }
+    return build_harness(sources)
+
+
+def build_harness(sources: Mapping[str, bytes], flags: Sequence[str] = ()) -> Path:
+    """The simulator of a board's top module, but for its PLL."""
+    own = resources.files(__package__)
+    files = {"harness.v": (own / "harness.v").read_bytes(), **sources}
+    return build_simulator(files, "treeldpc__virtual", (own / "board.cpp").read_text(), flags=flags)
+
+
+class Simulation:
+    """A running simulator, which serves `port` until it is closed. `testing_clocks` is known once it has been."""
+
+    def __init__(self, program: Path, board: Board, core_mhz: float = CORE_MHZ) -> None:
+        self.testing_clocks = 0
+        with ExitStack() as stack:
+            master, slave = os.openpty()
+            stack.callback(os.close, slave)  # while this is open the simulator lives, so it ends with this process
+            with open(master, "rb", buffering=0) as terminal:
+                tty.setraw(slave)
+                self.port = os.ttyname(slave)
+                command = [str(program), *map(str, (board.oscillator_hz, core_mhz * 1e6, BAUD))]
+                self._process = subprocess.Popen(
+                    command, stdin=terminal, stdout=subprocess.PIPE, bufsize=0, start_new_session=True
+                )
+            stack.callback(self._stop)
+            if not (self._process.stdout and self._process.stdout.readline()):
+                self.wait()
+            self._stack = stack.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """To a host this is a pulled cable."""
+        self._stack.close()
+
+    def reset(self) -> None:
+        """Reset the board, as a dip in its power would."""
+        self._process.send_signal(signal.SIGUSR1)
+
+    def wait(self) -> None:
+        """Serve until interrupted. Raises CheckFailed if the simulator ends by itself."""
+        raise CheckFailed(f"the board's simulator ended with status {self._process.wait()}; start it again")
+
+    def _stop(self) -> None:
+        self._process.terminate()
+        self.testing_clocks = int(self._process.communicate()[0].strip() or 0)
