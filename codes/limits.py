@@ -1,6 +1,9 @@
 """How large a code may be. Every size is checked before anything of that size is allocated."""
 
+from contextlib import AbstractContextManager, nullcontext
+
 from treeldpc.common.errors import BadInput
+from treeldpc.common.progress import step
 
 MAX_NODES = 1_000_000  # columns, and rows
 MAX_EDGES = 10_000_000
@@ -8,6 +11,7 @@ MAX_DENSE_ENTRIES = 300_000_000  # any matrix that is held one entry a byte
 MAX_BINARY_ELIMINATION = 2**32  # n * min(m, n) bits
 MAX_PARY_ELIMINATION = 2**25  # n * min(m, n) symbols
 MAX_FIELD = 251  # a symbol fits a byte
+_LARGE = 2**27  # n * m from which elimination or a search of the graph may take seconds
 
 
 class TooLarge(BadInput):
@@ -30,3 +34,7 @@ def check_dense(what: str, rows: int, columns: int) -> None:
             f"{what} has {rows:,} x {columns:,} entries and the limit for a dense matrix is {MAX_DENSE_ENTRIES:,}; "
             "use a sparse form or a smaller code"
         )
+
+
+def progress_if_large(title: str, n: int, m: int) -> AbstractContextManager[None]:
+    return step(title) if n * m > _LARGE else nullcontext()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -116,3 +117,12 @@ def tree_bound(degree: int, girth: int | None) -> int | None:
         return None
     whole_layers = 1 + sum(degree * (degree - 1) ** layer for layer in range((girth - 2) // 4))
     return whole_layers + ((degree - 1) ** (girth // 4 - 1) if girth % 4 == 0 else 0)
+
+
+def graph_bound(code: Code) -> tuple[int, str]:
+    """What the graph alone proves about the weight of any non-zero codeword or pseudocodeword, and how."""
+    degree = int(code.column_degrees.min())
+    with suppress(TooLarge):
+        if bound := tree_bound(degree, girth(code)):
+            return bound, "tree bound"
+    return (2, "every bit is checked") if degree else (1, "trivial")

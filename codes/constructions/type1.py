@@ -36,7 +36,7 @@ def _add_cubic_tree(tree: TreeGraph, layers: range, mark: str) -> np.ndarray:
     """Add a 3-regular tree whose root is in `layers[0]`. Return its leaves in three classes, one for each branch."""
     parents = tree.add(layers[0], f"root{mark}")
     for depth, layer in enumerate(layers[1:], 1):
-        children = tree.add(layer, f"{'vc'[layer % 2]}{{}} of L{depth}{mark}", range(3 * 2 ** (depth - 1)))
+        children = tree.add(layer, "vc"[layer % 2] + "{}" + mark, range(3 * 2 ** (depth - 1)))
         ends = (parents.reshape(-1, 1), children.reshape(parents.size, -1))
         tree.connect(*(ends if layer % 2 else ends[::-1]))
         parents = children
@@ -52,7 +52,7 @@ def type1a_trees(layers: int) -> tuple[TreeGraph, np.ndarray, np.ndarray]:
 
 
 def type1a(layers: int, permutations: Sequence[Sequence[int]] | None = None) -> TreeGraph:
-    """Type I-A, of degree 3. `permutations` are pi, tau, tau' and tau'', each as the images of 0 to 2^(layers-2) - 1."""
+    """Type I-A, of degree 3. `permutations` are pi, tau, tau' and tau'', as the images of 0 to 2^(layers-2) - 1."""
     if not 3 <= layers <= 18 or (permutations is None and layers not in TYPE1A_CYCLES):
         raise BadInput(f"Type I-A has 3 to 7 layers, or up to 18 with your own permutations; not {layers}")
     size = 2 ** (layers - 2)

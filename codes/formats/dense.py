@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from treeldpc.common.errors import BadInput
+
 from ..code import Code
 from ..limits import check_size
 from .text import Line
@@ -44,6 +46,8 @@ def parse_dense(lines: Iterator[Line], name: str) -> Code:
         rows.append(ones_of(line, values))
         edges += len(rows[-1])
         check_size(line.place, n, len(rows), edges)
+    if not rows:
+        raise BadInput(f"{name}: there are column labels but no rows, so the file is truncated")
     return Code.from_rows(rows, n, name)
 
 

@@ -2,15 +2,14 @@
 
 import itertools
 from collections.abc import Callable
-from contextlib import nullcontext
 from pathlib import Path
 
 from treeldpc.common.errors import BadInput
 from treeldpc.common.files import write_atomic
-from treeldpc.common.progress import notice, step
+from treeldpc.common.progress import notice
 
 from ..code import Code
-from ..limits import TooLarge
+from ..limits import TooLarge, progress_if_large
 from . import pchk
 from .alist import alist_text, parse_alist
 from .arrays import npz_bytes, parse_mat, parse_npy, parse_npz
@@ -33,7 +32,6 @@ _BINARY_READERS = {
     b"MATLAB 7.3 MAT": parse_mat,
     pchk.MARK: pchk.parse_pchk,
 }
-_SLOW_ELIMINATION = 2**28  # n x m from which finding k may take seconds
 
 
 def _text_format(head: list[Line], suffix: str) -> str:
@@ -74,7 +72,7 @@ def _parse(path: Path, quiet: bool) -> tuple[Code, str]:
 
 def _dimension(code: Code) -> int | None:
     try:
-        with step(f"finding the rank of {code.name}") if code.n * code.m > _SLOW_ELIMINATION else nullcontext():
+        with progress_if_large(f"finding the rank of {code.name}", code.n, code.m):
             return code.k
     except TooLarge:
         return None
@@ -108,9 +106,12 @@ def read_matrix(path: Path | str, *, transpose: bool = False, exact: bool = Fals
     return code
 
 
+def writer_for(path: Path | str) -> Callable[[Code], str | bytes]:
+    if (suffix := Path(path).suffix.lower()) not in WRITERS:
+        raise BadInput(f"cannot tell which format to write from {str(path)!r}; end it in {', '.join(WRITERS)}")
+    return WRITERS[suffix]
+
+
 def write_matrix(code: Code, path: Path | str) -> None:
     """Write H, all or nothing, in the format that the extension names. No such format holds punctured columns."""
-    writer = WRITERS.get(Path(path).suffix.lower())
-    if writer is None:
-        raise BadInput(f"cannot tell which format to write from {str(path)!r}; end it in {', '.join(WRITERS)}")
-    write_atomic(Path(path), writer(code))
+    write_atomic(Path(path), writer_for(path)(code))

@@ -1,4 +1,7 @@
-"""Radford Neal's .pchk: 32-bit little-endian words. A mark, m, n; then -row before that row's columns, from 1; then 0."""
+"""Radford Neal's .pchk: 32-bit little-endian words.
+
+A mark, m and n; then minus each row's number before that row's columns, all counted from 1; then 0.
+"""
 
 import numpy as np
 

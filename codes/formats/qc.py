@@ -19,7 +19,7 @@ def _entries(line: Line, count: int, low: int, high: int, what: str) -> np.ndarr
 
 
 def parse_qc(lines: Iterator[Line], name: str) -> Code:
-    """Shift s puts the one of a block's row i in column i + s mod Z; -1 is a zero block. Puncture flag 0 is not sent."""
+    """Shift s puts the one of a block's row i in column i + s mod Z; -1 is a zero block. Flag 0 is punctured."""
     header, *body = lines
     if len(header.fields) != 3 or header.integers().min() < 1:
         raise header.error("a .qc file starts with three positive numbers: block columns, block rows and Z")

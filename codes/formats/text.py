@@ -25,7 +25,7 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ZERO_BYTES = {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}
-_NUMBER = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)", re.IGNORECASE | re.ASCII)
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,5}[!?])|%|//")  # a spreadsheet's #N/A or #REF! is a bad entry
 
 
@@ -88,11 +88,11 @@ def decode_text(data: bytes, source: str) -> str:
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
     if "\0" in text:
         raise BadInput(f"{source} is not text, nor in a known binary format; save it as plain text")
-    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").replace("\u2212", "-").rstrip("\x1a"))
+    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
 
 
 def _fields(line: str) -> list[str]:
-    line = _COMMENT.split(line, maxsplit=1)[0].replace('"', "").lstrip().rstrip(",; \t\xa0")
+    line = _COMMENT.split(line, maxsplit=1)[0].replace('"', "").replace("\u2212", "-").lstrip().rstrip(",; \t\xa0")
     if ";" in line:
         return [field.strip().replace(",", ".") for field in line.split(";")]
     if "," not in line:

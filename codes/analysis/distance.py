@@ -1,0 +1,126 @@
+"""Bounds on the minimum distance, under a time budget."""
+
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..code import Code
+from ..constructions.names import name_of
+from .bounds import Bounds
+from .geometry import candidate_words
+from .graph import graph_bound
+from .information_set import InformationSet
+from .search import Words, generator_rows, information_set_search, symmetric_search
+
+_LARGEST_GENERATOR = 2**26  # entries, for one information set and for all that are kept at once
+_COMBINATIONS_A_SECOND = 3e8  # optimistic: used only to skip an enumeration that cannot finish
+
+
+class _Record:
+    """The best bounds so far."""
+
+    def __init__(self, code: Code, p: int) -> None:
+        self.code, self.p = code, p
+        self.lower, self.proof = graph_bound(code)
+        self.upper = code.n + 1
+        self.witness: np.ndarray | None = None
+        self.all_even = False
+
+    def offer(self, word: np.ndarray | None) -> None:
+        if word is None or not 0 < (weight := int(np.count_nonzero(word))) < self.upper:
+            return
+        if word.max() < self.p and not self.code.syndrome(word, self.p).any():
+            self.upper, self.witness = weight, word
+
+    def prove(self, bound: int, proof: str) -> None:
+        """Note that every word lighter than `bound`, if there is any, has been offered."""
+        if self.all_even and bound % 2:
+            bound, proof = bound + 1, f"{proof}, and every weight is even"
+        if min(bound, self.upper) > self.lower:
+            self.lower, self.proof = min(bound, self.upper), proof
+
+    def follow(self, words: Words, seconds: float) -> None:
+        """Take words until they run out, the time does, or the bounds meet."""
+        deadline = time.monotonic() + seconds
+        while self.lower < self.upper and time.monotonic() < deadline:
+            try:
+                self.offer(next(words))
+            except StopIteration:
+                return
+
+
+def _disjoint_sets(first: InformationSet, n: int) -> Iterator[tuple[InformationSet, int] | None]:
+    """Information sets that share few columns, each with its count of columns that no earlier one has."""
+    unused = np.ones(n, np.int64)
+    for _ in range(_LARGEST_GENERATOR // max(1, first.parity.size)):
+        generator = first.copy()
+        yield from generator.prefer(unused)
+        if not (fresh := int(unused[generator.info].sum())):
+            return
+        unused[generator.info] = 0
+        yield generator, fresh
+
+
+def _brouwer_zimmermann(record: _Record, deadline: float) -> Words:
+    """A word that has not turned up after all messages of weight w on a set has more than w symbols there.
+
+    Adding this up over disjoint sets, or over the n shifts of one set in a cyclic code, bounds its weight.
+    """
+    code, p = record.code, record.p
+    first = InformationSet.of_encoder(code.encoder(p))
+    k, cyclic = len(first.info), code.circulant_taps is not None
+    sets = [(first, k)]
+    if not cyclic and k > 1:
+        sets = []
+        for found in _disjoint_sets(first, code.n):
+            sets += [found] if found else []
+            yield None
+    done = [0] * len(sets)
+    for weight in range(1, k + 1):
+        combinations = math.comb(k, weight) * (p - 1) ** (weight - 1)
+        if combinations > _COMBINATIONS_A_SECOND * (deadline - time.monotonic()):
+            return
+        for index, (generator, fresh) in enumerate(sets):
+            while done[index] < weight and weight + 1 > k - fresh:
+                yield from generator.lighter_words(done[index] + 1, record.upper)
+                done[index] += 1
+            bound = sum(max(0, w + 1 - (k - fresh)) for w, (_, fresh) in zip(done, sets, strict=True))
+            if cyclic:
+                bound = -(-bound * code.n // k)
+            record.prove(code.n if weight == k else bound, "enumeration")
+            yield None
+
+
+def minimum_distance(code: Code, field: int = 2, *, seconds: float = 10.0, seed: int = 0) -> Bounds:
+    """Bounds on the least number of non-zero symbols in a codeword over GF(field), punctured columns included.
+
+    The search stops when the bounds meet or after `seconds`, not counting the encoder and the girth.
+    """
+    encoder = code.encoder(field)
+    if encoder.k == 0:
+        return Bounds(None, None, None, "the code has no non-zero word")
+    record, rng, name = _Record(code, field), np.random.default_rng(seed), name_of(code)
+    rows = generator_rows(encoder)
+    for word in (next(rows), *(candidate_words(name) if name else ())):
+        record.offer(word)
+
+    if encoder.k * (code.n - encoder.k) > _LARGEST_GENERATOR:
+        record.follow(rows, seconds)
+        return Bounds(record.lower, record.upper, record.witness, record.proof)
+
+    record.all_even = field == 2 and bool(np.bitwise_xor.reduce(encoder.parity_matrix, axis=1).all())
+    record.prove(record.lower, record.proof)
+    searches = [information_set_search(code, field, rng, lambda: record.upper)]
+    if name and name.family == "type2_l4" and name.field().p > 2:
+        searches.append(symmetric_search(code, field, name.field(), rng))
+    record.offer(next(searches[0]) if record.lower < record.upper else None)  # compiles the inner loop, off the clock
+
+    deadline = time.monotonic() + seconds
+    for search in searches:
+        record.follow(search, min(0.1 * seconds, code.n / 1000))
+    record.follow(_brouwer_zimmermann(record, time.monotonic() + 0.6 * seconds), 0.6 * seconds)
+    for index, search in enumerate(searches):
+        record.follow(search, (deadline - time.monotonic()) / (len(searches) - index))
+    return Bounds(record.lower, record.upper, record.witness, record.proof)

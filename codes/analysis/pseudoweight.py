@@ -1,0 +1,146 @@
+"""A search of the fundamental cone for light pseudocodewords, by linear programming."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from treeldpc.common.errors import BadInput
+
+from ..arrays import indices
+from ..code import Code
+from ..limits import TooLarge
+from .bounds import Bounds
+from .graph import graph_bound
+from .weights import awgn_weight, bsc_weight
+
+MAX_EDGES = 500_000
+_GRID = 2**30
+
+
+@dataclass(frozen=True)
+class Pseudoweights:
+    """Bounds on the least pseudoweight on each channel. The witnesses are whole numbers, exactly in the cone."""
+
+    awgn: Bounds
+    bsc: Bounds
+
+
+def in_cone(code: Code, vector: ArrayLike) -> bool:
+    """Whether no entry is negative, and none exceeds the sum of the others at any of its checks."""
+    x = np.asarray(vector)
+    if x.shape != (code.n,) or x.min() < 0:
+        return False
+    sums = np.bincount(code.edge_rows, x[code.edge_columns], code.m)
+    return bool(np.all(2.0 * x[code.edge_columns] <= sums[code.edge_rows]))
+
+
+def _whole_numbers(code: Code, x: np.ndarray) -> np.ndarray | None:
+    """The solver's vertex in whole numbers, which can be checked without a tolerance."""
+    levels, level_of = np.unique(np.round(x / x.max() * _GRID), return_inverse=True)
+    ratios = [Fraction(level / _GRID).limit_denominator(10_000) for level in levels.tolist()]
+    candidates = []
+    if (scale := math.lcm(*(ratio.denominator for ratio in ratios))) <= _GRID:
+        candidates.append(np.array([int(ratio * scale) for ratio in ratios])[level_of])
+    # Rounding may leave the cone. Adding the same to all of the support gains room at every check with three of it.
+    rounded = np.where(levels > 16, levels, 0).astype(np.int64)[level_of]
+    candidates += [rounded + lift * (rounded > 0) for lift in (0, 16, 1024)]
+    return next((candidate for candidate in candidates if in_cone(code, candidate)), None)
+
+
+class _Section:
+    """The points of the cone whose entries add up to 1, where AWGN weight is 1 / |x|^2.
+
+    One extra unknown for each check's sum keeps the constraints as sparse as H.
+    """
+
+    def __init__(self, code: Code) -> None:
+        from scipy import sparse
+
+        self.code = code
+        ones, each = np.ones(code.edges), np.arange(code.edges)
+        variables = sparse.csr_array((ones, (each, code.edge_columns)), (code.edges, code.n))
+        checks = sparse.csr_array((ones, (each, code.edge_rows)), (code.edges, code.m))
+        self.constraints = {
+            "A_ub": sparse.hstack([2 * variables, -checks]),
+            "b_ub": np.zeros(code.edges),
+            "A_eq": sparse.block_array(
+                [[checks.T @ variables, -sparse.eye_array(code.m)], [sparse.csr_array(np.ones((1, code.n))), None]]
+            ),
+            "b_eq": np.append(np.zeros(code.m), 1),
+        }
+
+    def climb(self, direction: np.ndarray, deadline: float) -> Iterator[np.ndarray]:
+        """Vertices of falling weight: each maximises its product with the one before (Chertkov and Stepanov)."""
+        from scipy.optimize import linprog
+
+        norm = 0.0
+        while (left := deadline - time.monotonic()) > 0:
+            costs = np.pad(-direction / direction.max(), (0, self.code.m))
+            result = linprog(costs, **self.constraints, method="highs", options={"time_limit": left})
+            if not result.success:
+                return
+            direction = result.x[: self.code.n]
+            if direction @ direction <= norm * (1 + 1e-9):
+                return
+            norm = direction @ direction
+            yield direction
+
+
+def _random_direction(code: Code, rng: np.random.Generator) -> np.ndarray:
+    """A few heavy variables, over faint noise that breaks ties."""
+    direction = 1e-3 * rng.random(code.n)
+    direction[rng.integers(code.n, size=rng.integers(1, 6))] = 1
+    return direction
+
+
+def _largest_stopping_set(code: Code) -> np.ndarray:
+    """The variables that meet no check just once. They are a point of the cone, and hold the support of any other."""
+    kept = np.ones(code.n, bool)
+    while True:
+        live = kept[code.edge_columns]
+        alone = live & (np.bincount(code.edge_rows, live, code.m) == 1)[code.edge_rows]
+        if not alone.any():
+            return kept
+        kept[code.edge_columns[alone]] = False
+
+
+def check_cone_size(code: Code) -> None:
+    if code.edges > MAX_EDGES:
+        raise TooLarge(f"{code.name} has {code.edges:,} edges; the pseudoweight search takes at most {MAX_EDGES:,}")
+
+
+def minimum_pseudoweight(
+    code: Code, *, seconds: float = 10.0, seed: int = 0, start: ArrayLike | None = None
+) -> Pseudoweights:
+    """Bounds on the least AWGN and BSC pseudoweights of the binary code's graph.
+
+    `start`, such as a light codeword, is a point of the cone to improve on. The search stops when both pairs of bounds
+    meet, or after `seconds`.
+    """
+    check_cone_size(code)
+    stopping_set = _largest_stopping_set(code)
+    if not stopping_set.any():
+        nothing = Bounds(None, None, None, "the graph has no non-zero pseudocodeword")
+        return Pseudoweights(nothing, nothing)
+    lower, proof = graph_bound(code)
+    known = [stopping_set.astype(np.int64)]
+    if start is not None:
+        known.append(indices(start, _GRID, "the entries of `start`"))
+        if not (in_cone(code, known[-1]) and known[-1].any()):
+            raise BadInput("`start` is not a non-zero point of the fundamental cone; give a codeword")
+    awgn, bsc = min(known, key=awgn_weight), min(known, key=bsc_weight)
+
+    section, rng = _Section(code), np.random.default_rng(seed)
+    deadline = time.monotonic() + seconds
+    direction = known[-1] if start is not None else _random_direction(code, rng)
+    while time.monotonic() < deadline and max(awgn_weight(awgn), bsc_weight(bsc)) > lower:
+        for vertex in section.climb(direction, deadline):
+            if (found := _whole_numbers(code, vertex)) is not None:
+                awgn, bsc = min(awgn, found, key=awgn_weight), min(bsc, found, key=bsc_weight)
+        direction = _random_direction(code, rng)
+    return Pseudoweights(Bounds(lower, awgn_weight(awgn), awgn, proof), Bounds(lower, bsc_weight(bsc), bsc, proof))

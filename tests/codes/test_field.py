@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+from treeldpc.codes import Field
+from treeldpc.common import BadInput
+
+
+@pytest.mark.parametrize(("p", "s"), [(2, 1), (3, 1), (7, 1), (2, 2), (2, 5), (3, 2), (3, 3), (5, 2)])
+def test_the_tables_obey_the_field_axioms(p, s):
+    field = Field(p, s)
+    a, b, c = field.grid(3)
+    for left, right in [
+        ((a + b) + c, a + (c + b)),
+        ((a * b) * c, a * (c * b)),
+        (a * (b + c), a * b + a * c),
+        (a - a, 0 * a),
+        (1 - a, -(a - 1)),
+        (1 * a + 0, a),
+        (p * a, 0 * a),
+        (a**3, a * a * a),
+    ]:
+        assert np.array_equal(left.numbers, right.numbers)
+    assert field.multiply[np.arange(p**s), field.inverse].tolist() == [0] + [1] * (p**s - 1)
+    assert [(field.alpha**e).numbers for e in range(p**s - 1)] == list(range(1, p**s))
+
+
+def test_polynomials_are_the_first_primitive_ones():
+    assert Field(2, 4).polynomial == (1, 0, 0, 1, 1)
+    assert Field(3, 2).polynomial == (1, 1, 2)
+
+
+@pytest.mark.parametrize(("p", "s"), [(4, 1), (1, 1), (2, 0), (2, 11), (10**30, 1)])
+def test_bad_orders(p, s):
+    with pytest.raises(BadInput, match="prime"):
+        Field(p, s)
