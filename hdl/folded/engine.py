@@ -75,9 +75,9 @@ class FoldedEngine(Engine):
         instruction = layout(
             paged_ram(m, "program", plan.period, layout.size, sequencer.step, program(plan, sizes), Const(0))
         )
-        again = min(pipeline.reread, pipeline.answer + 1)  # when the first field of the route is needed again
         reading = _Route(m, "reading", instruction.route, 0)
-        landing = _Route(m, "landing", sizes.route(delay_line(m, "route", instruction.route.as_value(), again)), again)
+        again = delay_line(m, "route", instruction.route.as_value(), pipeline.route_delay)
+        landing = _Route(m, "landing", sizes.route(again), pipeline.route_delay)
 
         closing = _Timed(m, "closing", instruction.closing, 0)
         old = _Timed(m, "old", self._messages(m), pipeline.subtract)
@@ -110,7 +110,7 @@ class FoldedEngine(Engine):
     def _remember(self, m: Module, closing: _Timed, old: _Timed) -> _Timed:
         """Show the lanes each edge again once its check is finished."""
         pipeline = self._plan.pipeline
-        clocks = pipeline.fetch + 1 - pipeline.compare
+        clocks = pipeline.notes_delay
         notes = Cat(closing.at(pipeline.fetch - clocks), _each(self._lanes, "seen"), old.at(pipeline.answer - clocks))
         ports = Cat(_each(self._lanes, name) for name in ("closing_again", "seen_again", "old_again"))
         m.d.comb += ports.eq(delay_line(m, "notes", notes, clocks))

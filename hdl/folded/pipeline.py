@@ -71,6 +71,16 @@ class Pipeline:
         return self.write + 1 + self.crossing
 
     @property
+    def route_delay(self) -> int:
+        """Clocks until the first part of an instruction's route is needed again, for landing."""
+        return min(self.reread, self.answer + 1)
+
+    @property
+    def notes_delay(self) -> int:
+        """Clocks from an edge's comparison until its magnitude is needed again, to choose its message."""
+        return self.fetch + 1 - self.compare
+
+    @property
     def result_life(self) -> int:
         """Clocks from the end of a check until another's result may take its place."""
         return self.span + 2

@@ -8,11 +8,13 @@ from typing import Self
 import numpy as np
 
 from treeldpc.codes import Code
+from treeldpc.golden.schedule import Indices
 
 from .pipeline import MAX_RESULTS, Pipeline
 from .plan import Plan
 
 _CHOICE = 48  # how many of the waiting checks a free lane chooses from
+_GOLDEN_STEP = 2_654_435_761  # the golden section of 2**32: its multiples are spread most evenly
 _RESULT_WAITS = 1.03  # how much longer an iteration may take for want of room for results
 
 
@@ -20,7 +22,7 @@ def choose_pipeline(code: Code, lanes: int) -> Pipeline:
     """A span with room for a few stalls, and room for the results of the checks that end within it."""
     degrees = code.row_degrees[code.row_degrees > 0]
     longest = int(degrees.max())
-    span = longest + 1 + min(lanes // 4, longest // 4, 2)
+    span = longest + 1 + min(lanes // 4, longest // 4, 2) + (longest // 8 if lanes > 1 else 0)
     for bits in range(1, MAX_RESULTS.bit_length()):
         pipeline = Pipeline(lanes, span, 2**bits)
         if busy_clocks(code, pipeline) <= _RESULT_WAITS * code.edges:
@@ -37,8 +39,15 @@ def busy_clocks(code: Code, pipeline: Pipeline) -> float:
 def make_plan(code: Code, lanes: int) -> Plan:
     """A sound plan with a short period. The same code and lanes always give the same one."""
     pipeline = choose_pipeline(code, lanes)
-    head = _Timetable(code, pipeline)
-    while head.unread >= lanes * (pipeline.lag + 1):
+    checks = np.flatnonzero(code.row_degrees)
+    # In a structured code, long runs of rows can crowd the same few banks.
+    scattered = checks[np.argsort(checks * _GOLDEN_STEP % 2**32)]
+    return min((_plan_in_order(code, pipeline, order) for order in (checks, scattered)), key=lambda plan: plan.period)
+
+
+def _plan_in_order(code: Code, pipeline: Pipeline, checks: Indices) -> Plan:
+    head = _Timetable(code, pipeline, checks)
+    while head.unread >= pipeline.lanes * (pipeline.lag + 1):
         head.advance()
 
     # The last clocks of an iteration overlap the first of the next, so they can be planned only for a known period.
@@ -66,14 +75,14 @@ class _Lane:
 class _Timetable:
     """A plan in the making, one clock after another."""
 
-    def __init__(self, code: Code, pipeline: Pipeline) -> None:
+    def __init__(self, code: Code, pipeline: Pipeline, checks: Indices) -> None:
         self._code, self._pipeline = code, pipeline
         self._columns: list[int] = code.edge_columns.tolist()
         self._bank_edges = np.zeros((code.m, pipeline.lanes), dtype=np.int32)
         np.add.at(self._bank_edges, (code.edge_rows, code.edge_columns % pipeline.lanes), 1)
 
         # Taken from the end. The shortest checks come last, so that the lanes finish together.
-        order = np.argsort(-code.row_degrees, kind="stable")[: np.count_nonzero(code.row_degrees)]
+        order = checks[np.argsort(-code.row_degrees[checks], kind="stable")]
         self._queue: list[int] = order[::-1].tolist()
         self._lanes = [_Lane(index) for index in range(pipeline.lanes)]
         self._demand = [0] * pipeline.lanes  # the edges that lanes wait for in each bank
