@@ -81,6 +81,11 @@ class Simulation:
     def __reduce__(self) -> tuple[Any, ...]:
         return Simulation, (self.design, self.axis, self.seed)
 
+    def warm_up(self) -> None:
+        """Compile the decoder now, so that no point is charged for the time, and refuse one that is too large."""
+        shape = (0, self.design.code.n, *[self.field] * (self.field > 2))
+        compiled(self.design).decode(np.zeros(shape, np.int8))
+
     def batch(self, frame: int) -> range:
         """The batch that holds this frame. Batches start small, so that a point with many errors ends soon."""
         fitting = _BATCH_VALUES // (self.design.code.n * (self.field if self.field > 2 else 1))

@@ -44,7 +44,8 @@ class Stop:
     frame_errors: float = 100
     frames: int = 2**62
     seconds: float = math.inf
+    iterations: float = math.inf
 
     def reached(self, tally: Tally) -> bool:
         limits = tally.frame_errors >= self.frame_errors, tally.frames >= self.frames, tally.seconds >= self.seconds
-        return tally.frames > 0 and any(limits)
+        return tally.frames > 0 and (any(limits) or tally.iterations >= self.iterations)

@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Protocol
 
 from threadpoolctl import threadpool_limits
@@ -98,3 +98,12 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         ) from error
     finally:
         client.close()
+
+
+def chosen_workers(count: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
+    """A cluster's workers if it is named, and otherwise threads."""
+    if scheduler is None:
+        return local_workers(count)
+    if count:
+        raise BadInput("a cluster uses all its workers; give --workers or --scheduler, not both")
+    return cluster_workers(scheduler)

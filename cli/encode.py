@@ -1,0 +1,40 @@
+"""treeldpc encode"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from treeldpc.common.errors import BadInput
+
+from .frame_files import check_output, read_frames, write_frames
+from .options import add_design_options, code_from
+from .report import Report
+from .values import integer
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_design_options(parser)
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="messages of k bits, one a row: text, CSV or .npy")
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help="codewords of n bits: text, .csv or .npy")
+    add("--field", type=integer(2, 251), default=2, metavar="P", help="read H over GF(P)")
+
+
+def run(args: argparse.Namespace) -> Report:
+    check_output(args.output, args.file)
+    code = code_from(args)
+    encoder = code.encoder(args.field)
+    if not encoder.k:
+        raise BadInput(f"{code.name} has k = 0 over GF({args.field}), so it carries no message; use another code")
+    binary = args.field == 2
+    messages = read_frames(args.file, [encoder.k], "bits" if binary else "symbols", bit_strings=binary)
+    if (others := np.argwhere(~np.isin(messages, np.arange(args.field)))).size:
+        frame, place = others[0]
+        raise BadInput(
+            f"{args.file}: value {place + 1} of frame {frame + 1} is {messages[frame, place]:g}; "
+            f"a message holds only whole numbers from 0 to {args.field - 1}"
+        )
+    write_frames(args.output, encoder.encode(messages.astype(np.uint8)))
+    data = {"frames": len(messages), "n": code.n, "k": encoder.k, "path": str(args.output)}
+    return Report(data, f"encoded {len(messages):,} frames of ({code.n},{encoder.k}) {code.name}\nwrote {args.output}")

@@ -1,0 +1,75 @@
+"""What is wrong with a user's LLRs, if anything: their scale, their sign, or that they are not LLRs at all."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from treeldpc.golden import Design
+
+from .fixed import FixedDecoder
+
+_MANY_ZEROS, _MANY_CLIPPED = 0.3, 0.9
+_TRIAL_VALUES = 2**18
+_TRIAL_SIZES = (0.3, 0.55, 0.9)  # the median magnitude, as a share of the largest
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """The shares are of the bits that are sent. Values that were zero already do not count as rounded to zero."""
+
+    clipped_share: float
+    zeroed_share: float
+    warnings: list[str]
+
+
+def input_bytes(scaled: np.ndarray) -> np.ndarray:
+    """The core's input for values that are already in its units."""
+    return np.rint(scaled.clip(-127, 127)).astype(np.int8)
+
+
+def diagnose(design: Design, scaled: np.ndarray, gain: float) -> Diagnosis:
+    """`scaled` holds frames in the core's units, before rounding. It includes the `gain` that the user gave."""
+    sent = np.delete(scaled, design.code.punctured, axis=1)
+    sizes, inputs = np.abs(sent[sent != 0]), np.abs(input_bytes(sent))
+    clipped = float(np.mean(inputs > design.arithmetic.llr_max))
+    zeroed = float(np.mean((inputs == 0) & (sent != 0)))
+    if not sizes.size:
+        return Diagnosis(clipped, zeroed, ["every LLR is zero, so the result says nothing; check the input"])
+    if sizes.min() == sizes.max() and np.any(sent == 0) and (sent.min() == 0 or sent.max() == 0):
+        warning = (
+            "the input looks like 0/1 bits, not LLRs; write a positive number for each 0 and a negative for each 1"
+        )
+        return Diagnosis(clipped, zeroed, [warning])
+
+    median = float(np.median(sizes))
+    factors = [share * design.arithmetic.llr_max / median for share in _TRIAL_SIZES]
+    warning = _trial(design, scaled[: max(16, _TRIAL_VALUES // design.code.n)], factors, gain)
+    advice = f"check their scale, or try --gain {factors[1] * gain:.2g}"
+    if not warning and zeroed > _MANY_ZEROS:
+        warning = f"scaling is hurting: {zeroed:.0%} of the LLRs were rounded to zero; {advice}"
+    if not warning and clipped > _MANY_CLIPPED and sizes.min() < sizes.max():
+        warning = f"scaling may be hurting: {clipped:.0%} of the LLRs were clipped, and so count alike; {advice}"
+    return Diagnosis(clipped, zeroed, [warning] if warning else [])
+
+
+def _trial(design: Design, sample: np.ndarray, factors: list[float], gain: float) -> str:
+    """Decode a sample again at other scales and with the other sign, and say if far fewer frames then fail."""
+    decoder = FixedDecoder(design)
+
+    def failures(factor: float) -> int:
+        return int(np.count_nonzero(~decoder.decode(input_bytes(sample * factor)).converged))
+
+    if not (now := failures(1)):
+        return ""
+    fewest, factor = min((failures(factor), factor) for factor in factors)
+    flipped = min(failures(-factor) for factor in (1, *factors))
+
+    def far_fewer(count: int, than: int) -> bool:
+        return than > 2 * count and than - count >= min(5, len(sample))
+
+    found = f"{now} of {len(sample)} frames tried do not converge"
+    if far_fewer(flipped, min(now, fewest)):
+        return f"the signs look inverted: {found}, against {flipped} the other way; add or drop --positive-is-one"
+    if far_fewer(fewest, now):
+        return f"scaling is hurting: {found}, against {fewest} with --gain {factor * gain:.2g}"
+    return ""

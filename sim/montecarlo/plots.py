@@ -1,0 +1,85 @@
+"""Error-rate curves as a picture."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
+from PIL import Image
+
+from treeldpc.common.errors import BadInput
+from treeldpc.common.files import replacing
+
+from .results import Curve
+
+SUFFIXES = (".png", ".svg", ".pdf")
+_MARKERS = "osD^P*X"
+_STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "treeldpc", "font.size": 9}
+
+
+class Trace(NamedTuple):
+    """Traces with the same `style` have the same colour and marker."""
+
+    curve: Curve
+    label: str
+    style: int
+    dashed: bool = False
+
+
+def plot(traces: Sequence[Trace], path: Path, rate: str = "fer", title: str = "") -> None:
+    """Draw `rate`, "fer" or "ber". A point without errors is an open triangle at its bound."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise BadInput(f"cannot tell the format of {path}; end its name with {', '.join(SUFFIXES)}")
+    if len({trace.curve.axis for trace in traces}) > 1:
+        raise BadInput("some results are against Eb/N0 and some against crossover probability; plot them apart")
+    with rc_context(_STYLE), replacing(path) as scratch:  # type: ignore[arg-type]
+        figure = Figure(figsize=(6.4, 4.2 + 0.1 * min(len(traces), 60)), layout="constrained")
+        axes = figure.subplots()
+        _label_axes(axes, [trace.curve for trace in traces], rate, title)
+        handles = [_draw(axes, trace, rate) for trace in traces]
+        labels = [_printable(trace.label) for trace in traces]
+        columns = 2 if max(map(len, labels)) < 45 and len(labels) > 3 else 1
+        figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
+        axes.set_ylim(top=min(axes.get_ylim()[1], 1.5))
+        figure.savefig(scratch, dpi=110, metadata={"Date": None} if path.suffix.lower() == ".svg" else None)
+        if path.suffix.lower() == ".png":  # a palette makes the file a third of the size
+            with Image.open(scratch) as image:
+                small = image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+            small.save(scratch, optimize=True)
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text[:100])
+
+
+def _label_axes(axes: Any, curves: list[Curve], rate: str, title: str) -> None:
+    unit = "bit" if all(curve.setup["field"] == 2 for curve in curves) else "symbol"
+    axes.set(yscale="log", ylabel=f"{'frame' if rate == 'fer' else unit} error rate", title=_printable(title))
+    axes.yaxis.set_major_formatter("{x:.0e}")
+    axes.tick_params(which="minor", labelbottom=False, labelleft=False)
+    if curves[0].axis == "ebn0":
+        axes.set_xlabel("Eb/N0 (dB)")
+    else:
+        axes.set(xscale="log", xlabel="crossover probability")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.invert_xaxis()
+    axes.grid(alpha=0.4)
+    axes.grid(which="minor", alpha=0.12)
+
+
+def _draw(axes: Any, trace: Trace, rate: str) -> Any:
+    colour, axis, points = f"C{trace.style % 10}", trace.curve.axis, trace.curve.points()
+    seen, clean = [p for p in points if p[rate]], [p for p in points if not p[rate]]
+    levels = [point[axis] for point in seen]
+    look = {"marker": _MARKERS[trace.style % len(_MARKERS)], "markersize": 4, "linewidth": 1.2, "color": colour}
+    if trace.dashed:
+        look |= {"linestyle": "--", "markerfacecolor": "white"}
+    (line,) = axes.plot(levels, [point[rate] for point in seen], **look)
+    if rate == "fer":
+        axes.vlines(levels, [p["fer_low"] for p in seen], [p["fer_high"] for p in seen], color=colour, linewidth=0.8)
+    # No more of the bits can be wrong than of the frames, so one bound serves both rates.
+    axes.plot([p[axis] for p in clean], [p["fer_high"] for p in clean], "v", color=colour, markerfacecolor="none")
+    return line

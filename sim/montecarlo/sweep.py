@@ -1,0 +1,99 @@
+"""Measuring a curve point by point, into a file that a later run carries on from."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from treeldpc.common.errors import BadInput
+from treeldpc.golden import Design
+
+from .results import Curve, check_suffix, read_curve, write_curve
+from .simulation import AnyDesign, Simulation
+from .sources import Source, measure, software_source
+from .tally import Stop, Tally
+from .workers import local_workers
+
+
+def new_curve(simulation: Simulation, *, on_board: bool = False) -> Curve:
+    """An empty curve that describes a simulation."""
+    design, code = simulation.design, simulation.design.code
+    if isinstance(design, Design):
+        decoder = {"decoder": "fixed", **asdict(design.arithmetic), "fingerprint": design.fingerprint}
+    else:
+        decoder = {"decoder": design.rule, "schedule": design.schedule, "scale": design.scale, "offset": design.offset}
+    facts = {
+        "n": code.n,
+        "k": simulation.encoder.k,
+        "field": simulation.field,
+        "channel": "awgn" if simulation.axis == "ebn0" else "symmetric",
+        **decoder,
+        "max_iterations": design.max_iterations,
+        "seed": simulation.seed,
+        "source": "board" if on_board else "software",
+    }
+    identity = hashlib.sha256(repr((code.digest, sorted(facts.items()))).encode()).hexdigest()
+    label = f"{code.name}, {_decoder_label(design)}, {design.max_iterations} iterations" + ", on a board" * on_board
+    return Curve({"label": label, "code": code.name, **facts, "identity": identity})
+
+
+def _decoder_label(design: AnyDesign) -> str:
+    if isinstance(design, Design):
+        return f"{design.arithmetic.llr_bits}-bit LLRs, {design.arithmetic.message_bits}-bit messages"
+    words = [design.schedule, f"{design.field}-ary" * (design.field > 2), design.rule]
+    words += [f"x {design.scale:g}" * (design.scale != 1), f"- {design.offset:g}" * (design.offset != 0)]
+    return " ".join(filter(None, words))
+
+
+def resume(curve: Curve, path: Path) -> None:
+    """Take over the counts in `path`, if it exists. A file that holds anything else is refused."""
+    check_suffix(path)
+    if not path.is_file() or not path.stat().st_size:
+        return
+    try:
+        stored = read_curve(path)
+    except BadInput as error:
+        raise BadInput(f"{error}, or another output file, or replace it with --fresh") from error
+    if stored.setup["identity"] != curve.setup["identity"]:
+        raise BadInput(
+            f"{path} holds results for another code, decoder, channel or seed ({stored.setup['label']}); "
+            "choose another output file, or replace it with --fresh"
+        )
+    curve.tallies = stored.tallies
+
+
+def add_point(
+    curve: Curve, source: Source, level: float, stop: Stop, path: Path | None, watch: Callable[[], Any] = tuple
+) -> Tally:
+    """Measure one level, saving the curve after every batch."""
+
+    def record(tally: Tally) -> None:
+        if tally.frames > curve.tallies.get(level, Tally()).frames:
+            curve.tallies[level] = tally
+            if path:
+                write_curve(curve, path)
+            watch()
+
+    curve.tallies[level] = measure(source, level, stop, curve.tallies.get(level), record)
+    if path:
+        write_curve(curve, path)
+    return curve.tallies[level]
+
+
+def error_rates(
+    design: AnyDesign,
+    ebn0_db: Iterable[float],
+    *,
+    frame_errors: int = 100,
+    max_frames: int = 10_000_000,
+    seed: int = 1,
+    workers: int | None = None,
+) -> list[dict[str, Any]]:
+    """The `points` that `treeldpc ber --json` prints, for BPSK over AWGN. Nothing is printed or saved."""
+    simulation = Simulation(design, seed=seed)
+    curve = new_curve(simulation)
+    with local_workers(workers) as pool:
+        for level in ebn0_db:
+            add_point(curve, software_source(simulation, pool), float(level), Stop(frame_errors, max_frames), None)
+    return curve.points()

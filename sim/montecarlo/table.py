@@ -1,0 +1,60 @@
+"""Error rates as a text table, finished or live."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from treeldpc.common.progress import notice
+
+from .results import Curve
+
+_LOG_SECONDS = 30
+_WIDTHS = (9, 14, 8, 10, 10, 20, 9, 7, 8)
+
+
+def heading(curve: Curve) -> str:
+    level = "Eb/N0" if curve.axis == "ebn0" else "crossover"
+    symbols = "BER" if curve.setup["field"] == 2 else "SER"
+    return _line((level, "frames", "failed", "wrong word", "FER", "95% interval", symbols, "iter.", "seconds"))
+
+
+def row(curve: Curve, level: float) -> str:
+    """A point without errors shows the top of its interval, as a bound."""
+    point = curve.point(level)
+    counts = (f"{point[key]:,}" for key in ("frames", "detected_errors", "undetected_errors"))
+    rates = (f"{point['fer']:.2e}", f"{point['fer_low']:.1e} to {point['fer_high']:.1e}", f"{point['ber']:.2e}")
+    bound = (f"< {point['fer_high']:.1e}", "no errors", "-")
+    effort = f"{point['mean_iterations']:.2f}", f"{point['seconds']:.1f}"
+    return _line((f"{level:g}", *counts, *(rates if point["frame_errors"] else bound), *effort))
+
+
+def table(curve: Curve) -> str:
+    return "\n".join([curve.setup["label"], heading(curve), *(row(curve, level) for level in curve.levels())])
+
+
+def _line(cells: Sequence[str]) -> str:
+    return " ".join(cell.rjust(width) for cell, width in zip(cells, _WIDTHS, strict=True))
+
+
+@contextmanager
+def live_table(curve: Curve) -> Iterator[Callable[[float, bool], Any]]:
+    """Yields a function to call with a level that has new counts, and whether they are its last."""
+    if sys.stderr.isatty():
+        with Live(console=Console(stderr=True), transient=True, redirect_stdout=False) as live:
+            yield lambda level, last: live.update(Text(table(curve), no_wrap=True))
+        return
+    shown = time.monotonic()
+
+    def log(level: float, last: bool) -> None:
+        nonlocal shown
+        if last or time.monotonic() > shown + _LOG_SECONDS:
+            tally, shown = curve.tallies[level], time.monotonic()
+            notice(f"{level:g}: {tally.frame_errors:,} errors in {tally.frames:,} frames{'' if last else ' so far'}")
+
+    yield log
