@@ -54,7 +54,7 @@ class Name:
     def layout(self) -> CyclicCode | TreeGraph:
         """The construction with the paper's labels, for every family but `random`."""
         if self.family == "type1a":
-            return type1a(*self.numbers[:1])
+            return type1a(self.numbers[0])
         field = self.field()
         if self.family in ("type2_l3", "eg"):
             return cyclic_eg(field) if self.family == "eg" else cyclic_type2_l3(field)

@@ -67,7 +67,10 @@ def _parse(path: Path, quiet: bool) -> tuple[Code, str]:
     if suffix == ".mtx" or BANNER.search(text, 0, 4096):
         return parse_market(text, lines, name), "market"
     kind = _text_format(head, suffix)
-    return {"alist": parse_alist, "qc": parse_qc, "dense": parse_dense}[kind](lines, name), kind
+    try:
+        return {"alist": parse_alist, "qc": parse_qc, "dense": parse_dense}[kind](lines, name), kind
+    except BadInput as error:
+        raise type(error)(f"{error} (read as the {kind} format)") from error
 
 
 def _dimension(code: Code) -> int | None:

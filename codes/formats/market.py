@@ -49,7 +49,7 @@ def _ones(lines: Iterator[Line], size: Line, listed: bool, width: int) -> tuple[
 def parse_market(text: str, lines: Iterator[Line], name: str) -> Code:
     size = next(lines)
     banner = BANNER.search(text)
-    kind = " ".join(re.findall(r"[\w-]+", banner[1].lower())) if banner else ""
+    kind = " ".join(re.findall(r"[\w-]+", banner[1].lower())[:4]) if banner else ""
     if not re.fullmatch(
         r"matrix (coordinate (pattern|integer|real) (general|symmetric)|array (integer|real) general)", kind
     ):

@@ -2,7 +2,7 @@
 
 Accepted: UTF-8, UTF-16 and UTF-32 with or without a byte-order mark, and Windows-1252; any line ending; blanks, tabs,
 commas or semicolons between numbers; a decimal comma where commas do not separate; quoted numbers; blank lines;
-comments after `#`, `%` or `//`; a title above the numbers. Anything else is refused with its line number.
+comments after `#`, `%` or `//`; Markdown fences; a title above the numbers. Anything else is refused with its line number.
 """
 
 import codecs
@@ -26,7 +26,7 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
 )
 _ZERO_BYTES = {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}
 _NUMBER = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)", re.IGNORECASE | re.ASCII)
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,5}[!?])|%|//")  # a spreadsheet's #N/A or #REF! is a bad entry
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,5}[!?])|%|//|```")  # a spreadsheet's #N/A or #REF! is a bad entry
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ def _is_title(fields: list[str]) -> bool:
 
 
 def split_lines(text: str, source: str, *, quiet: bool = False) -> Iterator[Line]:
-    """The lines that hold data. A skipped title gets a notice unless `quiet`."""
+    """The lines that hold data. What is skipped gets a notice unless `quiet`."""
     titles: list[str] = []
     started = False
     for number, match in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), 1):
@@ -122,8 +122,11 @@ def split_lines(text: str, source: str, *, quiet: bool = False) -> Iterator[Line
         if not started and _is_title(fields):
             titles.append(match[0].strip()[:60])
             continue
-        if titles and not started and not quiet:
-            notice(f"{source}: skipped {len(titles)} title line(s) above line {number}, starting {titles[0]!r}")
+        if not started and not quiet:
+            if titles:
+                notice(f"{source}: skipped {len(titles)} title line(s) above line {number}, starting {titles[0]!r}")
+            if match[0].rstrip().endswith((",", ";")):
+                notice(f"{source}, line {number} ends in a separator; empty cells at the end of a line are ignored")
         started = True
         yield Line(source, number, fields)
 

@@ -46,6 +46,8 @@ TEXT_FILES = {
     "stored zero": MARKET.replace("3 5 7", "3 5 8\n2 1 0"),
     "market array": saved(scipy.io.mmwrite, H).decode(),
     "dense": DENSE,
+    "fenced": f"```text\n{DENSE}```\n",
+    "remark in the banner": MARKET.replace("general", "general (from a script)"),
     "savetxt": saved(np.savetxt, H, delimiter=",").decode(),
     "no separators": DENSE.replace(" ", ""),
     "column names": "v1,v2,v3,v4,v5\n" + DENSE.replace(" ", ","),
@@ -78,6 +80,11 @@ def test_text_as_people_save_it(read, text):
         "My parity-check matrix\n\n" + text.replace("\n", " \n\n").rstrip(),
     ):
         assert read(changed) == read(text)
+
+
+def test_an_empty_last_column_is_not_dropped_silently(read, capsys):
+    assert read(DENSE.replace(" ", ",").replace("\n", ",\n")) == CODE
+    assert "ends in a separator" in capsys.readouterr().err
 
 
 def test_qc_shifts_and_puncturing(read):
@@ -152,6 +159,7 @@ DAMAGED = [
     (saved(np.savez, hx=H, hz=H), "hx, hz; .* name it H"),
     (saved(np.savez, format="csr", shape=[1, 2], data=[1], indices=[7], indptr=[0, 1]), "damaged"),
     (b"MATLAB 7.3 MAT-file", "-v7"),
+    ("3 5\n" + DENSE, "read as the alist format"),
     ("", "no numbers"),
 ]
 
