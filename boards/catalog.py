@@ -10,6 +10,7 @@ from treeldpc.hdl.architecture import Resources
 from treeldpc.hdl.target import Target
 
 from .families import FAMILIES, Family
+from .link.cost import link_resources
 
 if TYPE_CHECKING:
     from amaranth.build import Platform
@@ -27,14 +28,13 @@ class Device:
 
 
 _DEVICES = {
-    "LFE5U-12F": Device("ecp5", "--12k", Resources(12_144, 12_144, 32), 110),
-    "LFE5U-25F": Device("ecp5", "--25k", Resources(24_288, 24_288, 56), 110),
-    "LFE5U-45F": Device("ecp5", "--45k", Resources(43_848, 43_848, 108), 110),
-    "LFE5U-85F": Device("ecp5", "--85k", Resources(83_640, 83_640, 208), 110),
+    "LFE5U-12F": Device("ecp5", "--12k", Resources(12_144, 12_144, 32), 130),
+    "LFE5U-25F": Device("ecp5", "--25k", Resources(24_288, 24_288, 56), 130),
+    "LFE5U-45F": Device("ecp5", "--45k", Resources(43_848, 43_848, 108), 130),
+    "LFE5U-85F": Device("ecp5", "--85k", Resources(83_640, 83_640, 208), 130),
     "iCE40UP5K": Device("ice40", "--up5k", Resources(5_280, 5_280, 30), 40, "-device u"),
     "iCE40HX8K": Device("ice40", "--hx8k", Resources(7_680, 7_680, 32), 100),
 }
-_RESERVED = {"ecp5": Resources(1_100, 700, 2), "ice40": Resources(1_000, 700, 4)}
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Board:
     def target(self) -> Target:
         """What the planner sizes a decoder for."""
         device = self.device
-        return Target(self.name, device.family, device.capacity, device.usual_mhz, _RESERVED[device.family])
+        return Target(self.name, device.family, device.capacity, device.usual_mhz, link_resources(device.family))
 
     def platform(self) -> "Platform":
         """A fresh description of the board's pins."""

@@ -3,6 +3,7 @@
 import fcntl
 import hashlib
 import json
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -37,13 +38,16 @@ def cached(stamp: Path, key: str, outputs: Sequence[Path], make: Callable[[], di
 def exclusive(folder: Path) -> Iterator[None]:
     """Make the folder, and keep other runs out of it during the block."""
     folder.mkdir(parents=True, exist_ok=True)
-    with (folder / ".lock").open("w") as lock:
+    lock = os.open(folder, os.O_RDONLY)
+    try:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             notice(f"Waiting for another run to finish with {folder}")
             fcntl.flock(lock, fcntl.LOCK_EX)
         yield
+    finally:
+        os.close(lock)
 
 
 def _digests(paths: Sequence[Path]) -> list[str]:

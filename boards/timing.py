@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-_TAIL_BYTES = 4096
+from treeldpc.common.processes import last_words
+
 _ARCS_LEFT = re.compile(r"^Info: +\d+ \|.*\| *(\d+)\|[^|]*\|$", re.MULTILINE)
 
 
@@ -41,12 +42,7 @@ def critical_paths(report: Mapping[str, Any]) -> str:
 
 def routing_progress(log: Path) -> str:
     """A few words on how far a running nextpnr is."""
-    try:
-        with log.open("rb") as file:
-            file.seek(max(0, log.stat().st_size - _TAIL_BYTES))
-            tail = file.read().decode(errors="replace")
-    except OSError:
-        return ""
+    tail = last_words(log, 20)
     if left := _ARCS_LEFT.findall(tail):
         return f"(routing, {int(left[-1]):,} arcs left)"
     return "(placing)" if "at iteration" in tail.lower() else ""

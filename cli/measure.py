@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> Report:
         simulate=not args.synth_only,
         route=not (args.synth_only or args.no_route),
     )
-    title = f"{figures['code']} on {figures['board']}: {blueprint.shape}"
+    title = f"{figures['code']} on {figures['board']}: {figures['shape']}"
     return Report(figures, "\n".join([title, *_lines(figures)]), failed=not figures["fits"])
 
 

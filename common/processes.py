@@ -12,6 +12,8 @@ import psutil
 
 from .errors import Missing
 
+_TAIL_BYTES = 4096
+
 
 def run_process(
     command: Sequence[str], cwd: Path | None, env: Mapping[str, str], log: Path | None = None
@@ -41,6 +43,16 @@ def run_process(
         if status in (-signal.SIGINT, 128 + signal.SIGINT):
             raise KeyboardInterrupt
         return subprocess.CompletedProcess(command, status, log.read_text(errors="replace"))
+
+
+def last_words(log: Path, lines: int) -> str:
+    """The last lines of a log that may still be growing, or not be there yet."""
+    try:
+        with log.open("rb") as file:
+            file.seek(max(0, log.stat().st_size - _TAIL_BYTES))
+            return "\n".join(file.read().decode(errors="replace").splitlines()[-lines:])
+    except OSError:
+        return ""
 
 
 def _kill_tree(pid: int) -> None:

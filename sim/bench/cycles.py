@@ -64,7 +64,8 @@ def _count(folder: Path, blueprint: Blueprint, ebn0_db: float, count: int) -> Cy
         llrs = quantize(awgn_llrs(code, words, ebn0_db, rng), design.arithmetic)
         llrs[0] = np.where(words[0], -127, 127)
         streamed = stream_frames(folder, blueprint, llrs, limit, early_stop=not limit)
-        if not all(map(np.array_equal, streamed.decoded, model.decode(llrs, limit, not limit))):
+        expected = model.decode(llrs, limit, not limit)
+        if not all(np.array_equal(got, wanted) for got, wanted in zip(streamed.decoded, expected, strict=True)):
             raise CheckFailed(
                 f"{folder / VERILOG} disagrees with the model; `treeldpc cosim` on its folder shows where"
             )

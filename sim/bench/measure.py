@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from treeldpc.boards.catalog import Board
+from treeldpc.boards.facts import core_estimate, design_facts
 from treeldpc.boards.harness import CoreBuild, build_core
 from treeldpc.boards.toolchain import CRITICAL_PATH, DEFAULT_SEED
 from treeldpc.hdl.blueprint import Blueprint
-from treeldpc.hdl.planner import estimate
 
 from .cycles import FIXED_ITERATIONS, Cycles, count_cycles
 
@@ -28,29 +28,9 @@ def measure(
     """The figures that docs/boards.md lists. Those of a step that was left out are None."""
     cycles = count_cycles(folder, blueprint, ebn0_db, frames) if simulate else None
     core = build_core(folder, blueprint, board, seed if route else None)
-    figures = {**identity(blueprint, board), **_hardware(core, seed), "ebn0": ebn0_db, **_timing(cycles)}
+    figures = {**design_facts(folder, blueprint, board), "estimated_luts": core_estimate(blueprint, board).luts}
+    figures |= {**_hardware(core, seed), "ebn0": ebn0_db, **_timing(cycles)}
     return figures | _rates(blueprint, cycles, figures["fmax_mhz"], core.resources.luts)
-
-
-def identity(blueprint: Blueprint, board: Board) -> dict[str, Any]:
-    """Which core this is, and the planner's estimate of its LUTs."""
-    design, shape = blueprint.design, blueprint.shape
-    expected = estimate(design.code, design.arithmetic, shape, board.device.family)
-    return {
-        "code": design.code.name,
-        "n": design.code.n,
-        "k": design.code.k,
-        "edges": design.code.edges,
-        "arch": shape.arch,
-        "variant": shape.variant,
-        "lanes": shape.lanes,
-        "beat": shape.beat,
-        "llr_bits": design.arithmetic.llr_bits,
-        "message_bits": design.arithmetic.message_bits,
-        "fingerprint": design.fingerprint,
-        "board": board.name,
-        "estimated_luts": expected.resources.luts,
-    }
 
 
 def _hardware(core: CoreBuild, seed: int) -> dict[str, Any]:
