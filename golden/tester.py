@@ -33,7 +33,7 @@ _BATCH_BITS = 250_000
 
 
 class Counts(NamedTuple):
-    """A frame error has any of its n bits wrong, and is undetected if it is a codeword. Bit errors are the message's."""
+    """A frame error has any of its n bits wrong, and is undetected if a codeword. Bit errors are the message's."""
 
     frames: int = 0
     frame_errors: int = 0

@@ -91,8 +91,9 @@ class ShiftWriter(ParityWriter):
         remainder = Signal(self._code.n - k)
         feedback = wire(m, "feedback", Mux(dividing, aligned ^ remainder[:beat], 0))
         following = wire(m, "following", self._divided(remainder, feedback))
+        ending = delayed(m, "ending", last, LOOKUP_LATENCY + 1)
         with m.If(valid[LOOKUP_LATENCY + 1]):
-            m.d.sync += remainder.eq(Mux(delayed(m, "ending", last, LOOKUP_LATENCY + 1), 0, following))
+            m.d.sync += remainder.eq(Mux(ending, 0, following))
         head = register(m, "head", following[:spare], spare)
         tail = register(m, "tail", remainder[spare:], beat)
 

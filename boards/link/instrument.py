@@ -119,7 +119,7 @@ class Instrument:
     ) -> Iterator[Counts]:
         """Run the tester until exactly `max_frames` frames or `frame_errors` errors, whichever is first.
 
-        Yields the counts so far several times a second; each is exact for the run's first frames, and the last is final.
+        Yields the counts so far several times a second. Each is exact for the run's first frames.
         """
         if not self.has_tester:
             raise BadInput(
@@ -190,10 +190,10 @@ class Instrument:
             while not done:
                 time.sleep(pause)
                 pause = min(2 * pause, _POLL_SECONDS)
+                if self._run is not run:
+                    raise BadInput("this run of the tester was ended by a later call on the same board")
                 counts, done = self._poll(resume=True)
                 yield counts
-                if not done and self._run is not run:
-                    raise BadInput("this run of the tester was ended by a later call on the same board")
         except (GeneratorExit, KeyboardInterrupt):
             if self._run is run and not done:
                 with suppress(LinkLost):

@@ -36,6 +36,7 @@ class Sequencer(wiring.Component):
         pointer = Signal(range(2 * PACKET_BYTES))
         full = pointer[-1]
         overflowed = Signal()
+        sound = wire(m, "sound", checksum.good & ~overflowed)
         writing = ~bus.op[7]
         m.d.comb += [
             store.addr.eq(pointer),
@@ -67,7 +68,6 @@ class Sequencer(wiring.Component):
                     m.d.comb += [store.en.eq(1), checksum.valid.eq(1)]
                     m.d.sync += overflowed.eq(full)
                 with m.Elif(self.i.valid & pointer.any()):
-                    sound = wire(m, "sound", checksum.good & ~overflowed)
                     m.d.sync += self.rejected.eq(~sound)
                     m.next = "restart"
                     with m.If(sound):

@@ -151,7 +151,7 @@ def _open(port: str, timeout: float) -> serial.Serial:
         opened = serial.Serial(port, BAUD, timeout=_POLL_SECONDS, write_timeout=timeout, exclusive=True)
     except (OSError, ValueError, TerminalError) as error:
         advice = {
-            errno.ENOENT: "there is no such device; plug the board in, or start a simulated one with `treeldpc virtual`",
+            errno.ENOENT: "there is no such device; plug the board in, or simulate one with `treeldpc virtual`",
             errno.EACCES: "permission is denied; join the group that owns it (often dialout) and log in again",
             errno.EAGAIN: "another program is using it; close that one first",
             errno.EBUSY: "another program is using it; close that one first",

@@ -1,5 +1,6 @@
 """A simulated board behind a pseudo-terminal."""
 
 from .board import virtual_board
+from .pace import tester_cycles
 
-__all__ = ["virtual_board"]
+__all__ = ["tester_cycles", "virtual_board"]

@@ -1,8 +1,8 @@
 // Runs a board with its UART pins on a pseudo-terminal, whose master side is standard input.
 //
-// Arguments: the oscillator's frequency, the core's, and the baud rate, all in Hz. SIGUSR1 unlocks the PLL for a moment,
-// which resets the board. It ends when no one has the terminal open any more, or on SIGTERM, and then prints how many
-// of the core's clocks the tester ran for.
+// Arguments: the oscillator's frequency, the core's and the baud rate, all in Hz; then 1 to hold the host's bytes back
+// while the tester runs, or 0. SIGUSR1 unlocks the PLL for a moment, which resets the board. It ends when no one has
+// the terminal open any more, or on SIGTERM, and then prints how many of the core's clocks the tester ran for.
 
 #include <fcntl.h>
 #include <poll.h>
@@ -34,9 +34,9 @@ class Bridge {
 public:
     explicit Bridge(Time bit) : bit_(bit) {}
 
-    bool drive(Time now) {
+    bool drive(Time now, bool hold) {
         if (!reached(now, next_edge_)) return level_;
-        if (!sending_ && !to_board_.empty()) {
+        if (!sending_ && !hold && !to_board_.empty()) {
             sending_ = 0x200 | to_board_.front() << 1;
             to_board_.pop_front();
         }
@@ -54,8 +54,8 @@ public:
             next_sample_ += bit_;
             if (--bits_left_) {
                 heard_ = heard_ >> 1 | line << 7;
-            } else if (line && write(TERMINAL, &heard_, 1) < 0) {
-                // As with a real bridge, what no one reads is lost.
+            } else if (line) {
+                write(TERMINAL, &heard_, 1);  // as with a real bridge, what no one reads is lost
             }
         }
     }
@@ -86,6 +86,7 @@ int main(int, char** argv) {
     const auto period = [&](int index) { return Time(1e12 / std::atof(argv[index])); };
     const Time oscillator_half = period(1) / 2, core_half = period(2) / 2;
     Bridge bridge(period(3));
+    const bool undisturbed = std::atoi(argv[4]);
     std::signal(SIGTERM, [](int) { stopping = 1; });
     std::signal(SIGUSR1, [](int) { unlocked = 1; });
     fcntl(TERMINAL, F_SETFL, O_NONBLOCK);
@@ -111,7 +112,7 @@ int main(int, char** argv) {
                 testing_clocks += board.core_clk & board.testing;
             }
             board.locked = !resetting || edge > 16;
-            board.uart_rx = bridge.drive(now);
+            board.uart_rx = bridge.drive(now, undisturbed && board.testing);
             board.clk ^= 1;
             board.eval();
             bridge.listen(now, board.uart_tx);

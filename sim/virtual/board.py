@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib import resources
 from pathlib import Path
-from typing import Self
+from typing import NoReturn, Self
 
 from treeldpc.boards.catalog import Board, find_board
 from treeldpc.boards.link.cost import tester_resources
@@ -36,9 +36,14 @@ def virtual_board(
 
     The board is by default the one that the design was sized for, and has a tester if the design can have one.
     """
-    board = board or find_board(blueprint.board or DEFAULT_TARGET.name, quiet=True)
+    board = board or own_board(blueprint)
     with Simulation(build_board(folder, blueprint, board, tester), board) as simulation:
         yield simulation.port
+
+
+def own_board(blueprint: Blueprint) -> Board:
+    """The board that the design was sized for."""
+    return find_board(blueprint.board or DEFAULT_TARGET.name, quiet=True)
 
 
 def build_board(folder: Path, blueprint: Blueprint, board: Board, tester: bool | None) -> Path:
@@ -61,9 +66,12 @@ def build_harness(sources: Mapping[str, bytes], flags: Sequence[str] = ()) -> Pa
 
 
 class Simulation:
-    """A running simulator, which serves `port` until it is closed. `testing_clocks` is known once it has been."""
+    """A running simulator, which serves `port` until it is closed. `testing_clocks` is known once it has been.
 
-    def __init__(self, program: Path, board: Board, core_mhz: float = CORE_MHZ) -> None:
+    If `undisturbed`, the host's bytes are held back while the tester runs, so that it is never paused.
+    """
+
+    def __init__(self, program: Path, board: Board, core_mhz: float = CORE_MHZ, *, undisturbed: bool = False) -> None:
         self.testing_clocks = 0
         with ExitStack() as stack:
             master, slave = os.openpty()
@@ -71,7 +79,7 @@ class Simulation:
             with open(master, "rb", buffering=0) as terminal:
                 tty.setraw(slave)
                 self.port = os.ttyname(slave)
-                command = [str(program), *map(str, (board.oscillator_hz, core_mhz * 1e6, BAUD))]
+                command = [str(program), *map(str, (board.oscillator_hz, core_mhz * 1e6, BAUD, int(undisturbed)))]
                 self._process = subprocess.Popen(
                     command, stdin=terminal, stdout=subprocess.PIPE, bufsize=0, start_new_session=True
                 )
@@ -94,7 +102,7 @@ class Simulation:
         """Reset the board, as a dip in its power would."""
         self._process.send_signal(signal.SIGUSR1)
 
-    def wait(self) -> None:
+    def wait(self) -> NoReturn:
         """Serve until interrupted. Raises CheckFailed if the simulator ends by itself."""
         raise CheckFailed(f"the board's simulator ended with status {self._process.wait()}; start it again")
 

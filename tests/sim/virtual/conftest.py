@@ -1,0 +1,107 @@
+from collections import deque
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from treeldpc.boards import Instrument
+from treeldpc.boards.catalog import find_board
+from treeldpc.boards.link.selftest import self_test
+from treeldpc.codes import Code, load_code
+from treeldpc.golden import awgn_llrs, default_arithmetic, quantize, random_codewords, tester
+from treeldpc.hdl.generate import write_folder
+from treeldpc.hdl.planner import make_blueprint
+from treeldpc.sim.virtual.board import Simulation, build_board
+
+PATIENT = 120  # seconds: a loaded machine is no reason to fail
+
+
+def scattered():
+    """Not cyclic, with parity bits between the message's, and punctured."""
+    rows = [[0, 1, 2], [2, 3, 4, 5], [1, 6, 7], [0, 4, 8, 9, 10], [3, 7, 11, 12], [5, 9, 12]]
+    return Code.from_rows(rows, 14, name="scattered", punctured=[4, 12])
+
+
+DESIGNS = {  # the code, the board, whether it has a tester, and the design's options
+    "ring": ("type2_l3_p2s2", "ulx3s-85f", True, {"arch": "ring", "lanes": 3, "beat": 5}),
+    "serial": (scattered, "icebreaker", True, {"arch": "folded", "lanes": 1, "beat": 1, "llr_bits": 3}),
+    "one beat": (scattered, "ulx3s-25f", True, {"arch": "parallel", "beat": 35, "llr_bits": 6}),
+    "long": ("random_n1100_m550_s1", "ice40-hx8k", False, {"arch": "folded", "lanes": 1, "beat": 2}),
+    "tiny ecp5": ("type2_l3_p2s1", "ulx3s-12f", True, {"arch": "ring", "lanes": 1, "beat": 2}),
+    "tiny ice40": ("type2_l3_p2s1", "icebreaker", True, {"arch": "ring", "lanes": 1, "beat": 2}),
+}
+
+
+class Rig(NamedTuple):
+    """A design's folder, and what is needed to simulate a board with it."""
+
+    folder: object
+    blueprint: object
+    board: object
+    tester: bool
+
+    @property
+    def design(self):
+        return self.blueprint.design
+
+    def start(self, **options):
+        return Simulation(program_of(self), self.board, **options)
+
+    def connect(self, port, timeout=PATIENT):
+        return Instrument(port, self.design, timeout)
+
+    def llrs(self, count, seed=1):
+        code, rng = self.design.code, np.random.default_rng(seed)
+        return quantize(awgn_llrs(code, random_codewords(code, count, rng), 1.5, rng), self.design.arithmetic)
+
+
+@cache
+def program_of(rig):
+    return build_board(*rig)
+
+
+@pytest.fixture(scope="session")
+def rig_of(tmp_path_factory):
+    @cache
+    def make(name):
+        code, board, has_tester, options = DESIGNS[name]
+        code, board, options = load_code(code) if isinstance(code, str) else code(), find_board(board), dict(options)
+        arithmetic = default_arithmetic(code, llr_bits=options.pop("llr_bits", None))
+        blueprint = make_blueprint(code, arithmetic, target=board.target, max_iterations=6, **options)
+        folder = tmp_path_factory.mktemp("board") / "design"
+        write_folder(blueprint, folder)
+        return Rig(folder, blueprint, board, has_tester)
+
+    return make
+
+
+@pytest.fixture
+def rig(rig_of):
+    return rig_of("ring")
+
+
+@pytest.fixture
+def simulation(rig):
+    with rig.start() as running:
+        yield running
+
+
+@pytest.fixture
+def host_test():
+    """The test that every kind of board must pass, through the real host and the UART's pins."""
+
+    def check(port, design, frames):
+        with Instrument(port, design, PATIENT) as board:
+            findings = self_test(board, frames, seed=5)
+            assert findings.differences == []
+            assert findings.frames == frames
+            if board.has_tester:
+                assert findings.tester_frames == 2 * frames
+                assert findings.replayed_failures > 0
+                [counts] = deque(board.run_tester(-1.0, seed=2**70, frame_errors=20), maxlen=1)
+                assert counts == tester.run(tester.Stream(design, board.beat, -1.0, 2**70), 10**6, 20)
+                assert len(board.failures()) == 16
+            return board.has_tester
+
+    return check
