@@ -7,13 +7,12 @@ from itertools import product
 
 from treeldpc.common.errors import BadInput
 from treeldpc.golden import Arithmetic, Design
+from treeldpc.golden.defaults import LLR_SCALES
 from treeldpc.golden.model import magnitude_table
 
 from .simulation import Simulation
 
 _KEPT_VALUES = 2**25  # of the trial frames; the rest are made again for each candidate
-_MANTISSAS = (1, 1.125, 1.25, 1.5, 1.75)
-LLR_SCALES = tuple(mantissa * 2.0**power for power in range(-4, 8) for mantissa in _MANTISSAS)
 
 
 class Trials:

@@ -33,7 +33,7 @@ def measure_speed(design: Design, seconds: float = 5) -> dict[str, Any]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         one, megabytes = process.submit(_own_speed, simulation, 1, seconds).result()
         two, _ = process.submit(_own_speed, simulation, 2, seconds).result()
-        package = process.submit(_package_speed, simulation, seconds).result()
+        package = process.submit(_package_speed, design, seconds).result()
     return {
         "frames_per_second": one,
         "two_workers_frames_per_second": two,
@@ -52,12 +52,11 @@ def _own_speed(simulation: Simulation, workers: int, seconds: float) -> tuple[fl
     return tally.frames / tally.seconds, peak_bytes / 1e6
 
 
-def _package_speed(simulation: Simulation, seconds: float) -> float:
+def _package_speed(design: Design, seconds: float) -> float:
     try:
         from ldpc import BpDecoder
     except ImportError as error:
         raise Missing("the speed comparison needs the ldpc package; install it with: pip install ldpc") from error
-    assert isinstance(design := simulation.design, Design)
     decoder = BpDecoder(
         design.code.dense(),
         error_rate=0.1,
@@ -66,7 +65,7 @@ def _package_speed(simulation: Simulation, seconds: float) -> float:
         ms_scaling_factor=design.arithmetic.scale,
         input_vector_type="syndrome",
     )
-    frames, spent = 0, 0.0
+    simulation, frames, spent = Simulation(design), 0, 0.0
     while spent < seconds:
         llrs = simulation.transmit(_EBN0_DB, simulation.batch(frames))[1].astype(np.float64)
         chances, syndromes = 1 / (1 + np.exp(np.abs(llrs))), design.code.syndrome(llrs < 0)
