@@ -84,6 +84,15 @@ def build_bitstream(
     return Bitstream(path, board, figures)
 
 
+def board_sources(folder: Path, blueprint: Blueprint, board: Board, tester: bool) -> dict[str, bytes]:
+    """The Verilog of a bitstream, by file name."""
+    return {
+        VERILOG: (folder / VERILOG).read_bytes(),
+        "link.v": link_verilog(blueprint, board.oscillator_hz, tester).encode(),
+        "board.v": board_verilog(board, LINK_MODULE, _provisional_setting(board)).encode(),
+    }
+
+
 def synthesise_board(folder: Path, blueprint: Blueprint, board: Board, tester: bool) -> Path:
     """The Yosys JSON netlist that a bitstream is routed from."""
     with exclusive(_home(folder, board)):
@@ -99,11 +108,7 @@ def _provisional_setting(board: Board) -> PllSetting:
 
 
 def _netlist(folder: Path, blueprint: Blueprint, board: Board, tester: bool) -> Netlist:
-    sources = {
-        VERILOG: (folder / VERILOG).read_bytes(),
-        "link.v": link_verilog(blueprint, board.oscillator_hz, tester).encode(),
-        "board.v": board_verilog(board, LINK_MODULE, _provisional_setting(board)).encode(),
-    }
+    sources = board_sources(folder, blueprint, board, tester)
     work = _home(folder, board) / ("with-tester" if tester else "without-tester")
     return synthesise(work, board, sources, BOARD_MODULE, constraints(board, goal_mhz(board)))
 

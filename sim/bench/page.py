@@ -1,0 +1,121 @@
+"""The tables of the benchmark page. They stand between marks in the page, whose other text is left alone."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from treeldpc.common.errors import BadInput
+from treeldpc.common.files import write_atomic
+
+from .rows import Goal, Kind, Row
+from .store import Figures, Result
+
+_DESIGN = {"code": "`{code}` ({n},{k})", "architecture": "{shape}", "board": "{board}"}
+_SIZE = {"LUTs (estimate)": "{luts:,} ({estimated_luts:,})", "FFs": "{ffs:,}", "block RAMs": "{brams}"}
+_CORE = {
+    **_DESIGN,
+    **_SIZE,
+    "MHz (seed)": "{fmax_mhz:.1f} ({seed})",
+    "latency, clocks": "{latency_cycles:,} / {fixed_latency_cycles:,}",
+    "Eb/N0, dB": "{ebn0:.1f}",
+    "Mb/s coded / info": "{coded_mbps:,.1f} / {info_mbps:,.1f}",
+    "same, 10 iterations": "{fixed_coded_mbps:,.1f} / {fixed_info_mbps:,.1f}",
+    "loss, dB": "{loss_db:.2f}",
+    "edges a clock": "{edge_updates_per_clock:,.1f}",
+    "M edge updates/s per LUT": "{edge_updates_per_second_per_lut_millions:.2f}",
+}
+_BITSTREAM = {
+    **_DESIGN,
+    **_SIZE,
+    "closes at, MHz (seed)": "{fmax_mhz:.1f} ({seed})",
+    "clock, MHz": "{clock_mhz:.1f}",
+    "Mb/s coded": "{coded_mbps:,.1f}",
+    "tester, frames/s (share)": "{tester_frames_per_second:,.0f} ({tester_share:.0%})",
+    "build, s": "{tool_seconds:,.0f}",
+}
+_COMMAND = {"time, s": "{seconds:.1f}", "CPU time, s": "{cpu_seconds:.1f}", "peak memory, MB": "{megabytes:,.0f}"}
+_MONTE_CARLO = {
+    "frames/s, one worker": "{frames_per_second:,.0f}",
+    "`ldpc` package": "{ldpc_frames_per_second:,.0f}",
+    "ratio": "{speedup:.0f}",
+    "gain from a second worker": "{scaling:.2f}",
+    "peak memory of a worker, MB": "{peak_megabytes:,.0f}",
+}
+_COLUMNS = {Kind.CORE: _CORE, Kind.BITSTREAM: _BITSTREAM, Kind.COMMAND: _COMMAND, Kind.MONTE_CARLO: _MONTE_CARLO}
+
+
+def write_page(path: Path, rows: Sequence[Row], results: Mapping[str, Result]) -> None:
+    """Bring the page's tables up to date. A table that the page has no marks for is added at its end."""
+    try:
+        text = path.read_bytes().decode() if path.exists() else "# Benchmarks\n"
+    except UnicodeDecodeError as error:
+        raise BadInput(f"{path} is not UTF-8 text; save it as that") from error
+    shown = {
+        row.name: results[row.name] for row in rows if row.name in results and results[row.name].command == row.command
+    }
+    tables = {str(kind): _figures_table([row for row in rows if row.kind == kind], kind, shown) for kind in Kind}
+    for name, table in {**tables, "targets": _targets_table(rows, shown), "machines": _machines(shown)}.items():
+        start, end = f"<!-- bench: {name} -->", "<!-- /bench -->"
+        found = re.search(f"{start}((?!<!-- bench:).)*?{end}", text, re.DOTALL)
+        head, tail = (text[: found.start()], text[found.end() :]) if found else (f"{text}\n", "\n")
+        text = f"{head}{start}\n{table}\n{end}{tail}"
+    write_atomic(path, text)
+
+
+def missed_goals(row: Row, figures: Figures) -> list[Goal]:
+    """The targets that these figures do not meet."""
+    values = ((goal, figures.get(goal.figure)) for goal in row.goals)
+    return [goal for goal, value in values if isinstance(value, str) or not goal.met(value)]
+
+
+def _figures_table(rows: Sequence[Row], kind: Kind, results: Mapping[str, Result]) -> str:
+    columns = _COLUMNS[kind]
+    lines = [
+        [row.name, *(_cell(form, results[row.name].figures) for form in columns.values())]
+        for row in rows
+        if row.name in results
+    ]
+    return _table(["row", *columns], lines) if lines else "No such row has been run."
+
+
+def _cell(form: str, figures: Figures) -> str:
+    millions = {f"{name}_millions": value / 1e6 for name, value in figures.items() if isinstance(value, int | float)}
+    try:
+        return form.format_map({**figures, **millions})
+    except (KeyError, TypeError, ValueError):
+        return "-"  # not measured in this row
+
+
+def _targets_table(rows: Sequence[Row], results: Mapping[str, Result]) -> str:
+    lines = []
+    for row in rows:
+        command = ", then ".join(f"`{command}`" for command in (row.before, row.command) if command)
+        if row.name in results:
+            missed = missed_goals(row, results[row.name].figures)
+            met = [goal for goal in row.goals if goal not in missed]
+            lines.append([row.name, command, _listed(met), _listed(f"**{goal}**" for goal in missed)])
+        else:
+            lines.append([row.name, command, "", f"not run: {_listed(row.goals)}"])
+    return _table(["row", "`treeldpc` ...", "met", "missed"], lines)
+
+
+def _machines(results: Mapping[str, Result]) -> str:
+    runs = defaultdict(list)
+    for name, result in results.items():
+        runs[result.date, result.machine].append(name)
+    return "\n".join(
+        f"- {day}, {'all rows' if len(runs) == 1 else ', '.join(names)}: {machine}."
+        for (day, machine), names in sorted(runs.items())
+    )
+
+
+def _listed(items: Iterable[object]) -> str:
+    return "; ".join(map(str, items))
+
+
+def _table(header: list[str], lines: list[list[str]]) -> str:
+    def cell(text: str) -> str:
+        return " ".join(text.split()).replace("|", r"\|").replace("<", "&lt;")
+
+    return "\n".join(f"| {' | '.join(map(cell, line))} |" for line in (header, ["---"] * len(header), *lines))
