@@ -89,7 +89,7 @@ def default_folder(args: argparse.Namespace, blueprint: Blueprint) -> Path:
         return Path(args.code)
     parts = [blueprint.design.code.name[:80]]
     parts += ["transposed"] * args.transpose + [blueprint.board] * (blueprint.board != DEFAULT_TARGET.name)
-    parts += [value if isinstance(value, str) else f"{key}{value:g}" for key, value in changes.items()]
+    parts += [value if key in ("arch", "variant") else f"{key}_{value}" for key, value in changes.items()]
     parts += [blueprint.design.fingerprint[:8]] * os.path.isdir(args.code)
     return Path("build", re.sub(r"[^\w.-]|^[.-]", "_", "-".join(parts), flags=re.ASCII))
 

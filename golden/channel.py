@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from treeldpc.codes import Code
+from treeldpc.common.errors import BadInput
 
 from .arithmetic import Arithmetic
 
@@ -29,4 +30,7 @@ def awgn_llrs(code: Code, codewords: ArrayLike, ebn0_db: ArrayLike, rng: np.rand
 
 def quantize(llrs: ArrayLike, arithmetic: Arithmetic) -> NDArray[np.int8]:
     """The input bytes for natural-log LLRs: `round(llr * llr_scale)`, halves to even, kept within a byte."""
-    return np.clip(np.rint(np.asarray(llrs, dtype=np.float64) * arithmetic.llr_scale), -127, 127).astype(np.int8)
+    scaled = np.asarray(llrs, dtype=np.float64) * arithmetic.llr_scale
+    if np.isnan(scaled).any():
+        raise BadInput("an LLR is NaN; give 0 for a bit of which nothing is known")
+    return np.clip(np.rint(scaled), -127, 127).astype(np.int8)

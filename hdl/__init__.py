@@ -1,1 +1,8 @@
 """Amaranth components, and the planner that picks an architecture and its schedule."""
+
+from .blueprint import Blueprint
+from .folder import load_folder
+from .generate import write_folder
+from .planner import make_blueprint
+
+__all__ = ["Blueprint", "load_folder", "make_blueprint", "write_folder"]

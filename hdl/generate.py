@@ -9,7 +9,10 @@ from .architectures import find_architecture
 from .blueprint import Blueprint
 from .datasheet import DATASHEET, datasheet
 from .decoder import Decoder
-from .folder import VERILOG, design_files
+from .encoder import encoder_verilog
+from .folder import ENCODER, VERILOG, design_files
+from .fusesoc import core_file
+from .testbench import testbench_files
 from .verilog import to_verilog
 
 
@@ -25,8 +28,20 @@ def decoder_verilog(blueprint: Blueprint) -> str:
 
 
 def write_folder(blueprint: Blueprint, folder: str | os.PathLike[str], *, encoder: bool = False) -> list[Path]:
-    """Write the decoder and all that goes with it, and return the paths. Nothing is replaced until all is ready."""
+    """Write the decoder and all that goes with it, and return the paths. Nothing is replaced until all is ready.
+
+    An encoder that the folder already has is written again, so that it always belongs to the decoder beside it.
+    """
     folder = Path(folder)
-    files = {VERILOG: decoder_verilog(blueprint), **design_files(blueprint), DATASHEET: datasheet(blueprint)}
+    encoders = {ENCODER: encoder_verilog(blueprint)} if encoder or os.path.isfile(folder / ENCODER) else {}
+    core_name, core_text = core_file(blueprint, *encoders)
+    files = {
+        VERILOG: decoder_verilog(blueprint),
+        **encoders,
+        **design_files(blueprint),
+        DATASHEET: datasheet(blueprint),
+        **testbench_files(blueprint),
+        core_name: core_text,
+    }
     write_together({folder / name: text for name, text in files.items()})
     return [folder / name for name in files]

@@ -1,0 +1,33 @@
+import ast
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+LAYERS = ["common", "codes", "golden", "hdl", "boards", "sim", "cli"]
+
+
+def imported(layer):
+    for path in (ROOT / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                yield node.module
+
+
+def test_imports_point_one_way():
+    for index, layer in enumerate(LAYERS):
+        used = {name.split(".")[1] for name in imported(layer) if name.startswith("treeldpc.")}
+        assert used <= set(LAYERS[: index + 1]), layer
+
+
+def test_the_model_and_the_hardware_share_no_arithmetic():
+    assert not {name.split(".")[0] for name in imported("golden")} & {"amaranth", "numba"}
+    for layer in ("hdl/ring", "hdl/folded", "hdl/parallel"):
+        assert "treeldpc.golden.model" not in set(imported(layer))
+
+
+def test_every_source_folder_is_packaged():
+    folders = {path.parent.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    assert set(listed) == {".".join(("treeldpc", *folder.parts)) for folder in folders}
