@@ -3,8 +3,11 @@
 import argparse
 import shlex
 from dataclasses import asdict
+from typing import Any
 
+from treeldpc.hdl.folder import ENCODER, VERILOG
 from treeldpc.sim.rtl.cosim import MAX_FRAMES, WAVEFORM, checked_frames, cosimulate
+from treeldpc.sim.rtl.encoder_cosim import ENCODER_WAVEFORM, cosimulate_encoder
 
 from .options import add_design_options, generated
 from .report import Report
@@ -13,29 +16,36 @@ from .values import integer
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser)
-    parser.add_argument(
-        "--frames", type=integer(1, MAX_FRAMES), metavar="N", help="frames to compare (1,000; fewer for a slow core)"
-    )
-    parser.add_argument("--seed", type=integer(0), default=1, metavar="S", help="seed of the stimulus (1)")
-    parser.add_argument(
-        "--replay",
-        type=integer(0, MAX_FRAMES),
-        metavar="FRAME",
-        help="stop after this frame and write a waveform of it",
-    )
+    add = parser.add_argument
+    add("--frames", type=integer(1, MAX_FRAMES), metavar="N", help="frames to compare (1,000; fewer for a slow core)")
+    add("--seed", type=integer(0), default=1, metavar="S", help="seed of the stimulus (1)")
+    add("--replay", type=integer(0, MAX_FRAMES), metavar="FRAME", help="stop after this frame and write its waveform")
 
 
 def run(args: argparse.Namespace) -> Report:
     folder, blueprint = generated(args)
     frames = checked_frames(blueprint, args.frames)
-    result = cosimulate(folder, blueprint, frames, args.seed, replay=args.replay)
-    data = {**asdict(result), "seed": args.seed, "folder": str(folder)}
-    lines = [f"{folder}: {result.frames:,} frames in {result.cycles:,} clocks, {result.mismatches:,} mismatches"]
-    if result.mismatches:
-        options = ["--frames", frames, "--seed", args.seed, "--replay", result.first_frame]
-        data["replay"] = shlex.join(map(str, ["treeldpc", "cosim", folder.absolute(), *options]))
-        lines += [f"First difference: {result.difference}", f"Replay it with a waveform: {data['replay']}"]
-    if args.replay is not None:
-        data["waveform"] = str(folder / WAVEFORM)
-        lines.append(f"Wrote {folder / WAVEFORM}")
-    return Report(data, "\n".join(lines), failed=result.mismatches > 0)
+    benches = [(VERILOG, cosimulate, WAVEFORM)]
+    if (folder / ENCODER).is_file():
+        benches.append((ENCODER, cosimulate_encoder, ENCODER_WAVEFORM))
+
+    lines, results = [], []
+    for name, bench, waveform in benches:
+        result = bench(folder, blueprint, frames, args.seed, replay=args.replay)
+        results.append(asdict(result))
+        counts = f"{result.frames:,} frames in {result.cycles:,} clocks, {result.mismatches:,} mismatches"
+        lines.append(f"{folder / name}: {counts}")
+        if result.mismatches:
+            lines.append(f"First difference: {result.difference}")
+        if result.mismatches and args.replay != result.first_frame:
+            options = ["--frames", frames, "--seed", args.seed, "--replay", result.first_frame]
+            results[-1]["replay"] = shlex.join(map(str, ["treeldpc", "cosim", folder.absolute(), *options]))
+            lines.append(f"Replay it with a waveform: {results[-1]['replay']}")
+        if args.replay is not None:
+            results[-1]["waveform"] = str(folder / waveform)
+            lines.append(f"Wrote {folder / waveform}")
+
+    mismatches = sum(result["mismatches"] for result in results)
+    data: dict[str, Any] = results[0] | {"mismatches": mismatches, "seed": args.seed, "folder": str(folder)}
+    data["encoder"] = results[1] if len(results) > 1 else None
+    return Report(data, "\n".join(lines), failed=mismatches > 0)

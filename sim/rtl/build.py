@@ -56,7 +56,7 @@ def build_simulator(
                 (work / name).write_bytes(text)
             tools.run("verilator", [*_VERILATOR_FLAGS, *flags, "--top-module", top, *files], cwd=work)
             (work / "main.cpp").write_text(main)
-            objects = _compile_model(work, level)
+            objects = _compile_model(work, level, ["-DVM_TRACE=1"] * ("--trace" in flags))
             tools.run("c++", [*objects, *runtime, *link, "-pthread", "-o", folder / _PROGRAM], cwd=work)
             shutil.rmtree(work)
 
@@ -100,7 +100,7 @@ def _header(level: str) -> Path:
     return cache.ensure(cache.entry("header", *_toolchain(), level), fill) / "common.h"
 
 
-def _compile_model(work: Path, level: str) -> list[str]:
+def _compile_model(work: Path, level: str, macros: Sequence[str]) -> list[str]:
     """Compile all C++ in `work`, in few large units, and name the object files."""
     sources = sorted(work.glob("*.cpp"))
     run_once = [source for source in sources if level != _QUICK and source.stem.endswith("__Slow")]
@@ -111,7 +111,7 @@ def _compile_model(work: Path, level: str) -> list[str]:
     def compile_unit(index: int) -> str:
         level, unit = units[index]
         (work / f"unit{index}.cc").write_text("".join(f'#include "{source.name}"\n' for source in unit))
-        _compile(f"unit{index}.cc", f"unit{index}.o", [level, "-include", headers[level]], work)
+        _compile(f"unit{index}.cc", f"unit{index}.o", [level, *macros, "-include", headers[level]], work)
         return f"unit{index}.o"
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -9,12 +9,13 @@ import numpy as np
 from treeldpc.common.errors import BadInput
 from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.folder import VERILOG
+from treeldpc.hdl.port_format import beat_bytes
 
 from .difference import describe
 from .pace import default_frames
-from .ports import beat_bytes, read_verilog
 from .runner import Core, build_bench, run_bench, written
 from .script import Burst, Orders
+from .sources import read_verilog
 from .stimulus import Stimulus
 from .traffic import bursts
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .ports import BAD_LENGTH, CONVERGED, ITERATIONS, beat_bytes
+from treeldpc.hdl.port_format import BAD_LENGTH, CONVERGED, ITERATIONS, beat_bytes
+
 from .script import Failure
 
 _DECODER_STATUS = {"iterations": ITERATIONS, "converged": CONVERGED, "wrong length": BAD_LENGTH, "spare status": 0xFE00}

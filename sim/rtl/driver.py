@@ -16,11 +16,12 @@ from treeldpc.golden import Decoded
 from treeldpc.golden.design import MAX_ITERATIONS
 from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.folder import VERILOG
+from treeldpc.hdl.port_format import CONVERGED, ITERATIONS, KEEP_GOING, beat_bytes, pack_bits, unpack_bits
 
 from .build import build_simulator
 from .pace import WORTH_OPTIMISING, frame_clocks, patience
-from .ports import CONVERGED, ITERATIONS, KEEP_GOING, beat_bytes, pack_bits, read_verilog, unpack_bits
 from .script import RULES
+from .sources import STRICT_MEMORIES, read_verilog
 
 _RULES = dict(enumerate((*RULES[1:], "m_axis_tlast came on the wrong beat"), start=11))  # by exit status
 _TIMES = ("first_in", "last_in", "first_out", "last_out")
@@ -79,6 +80,7 @@ def stream_frames(
         blueprint.top,
         resources.files(__package__).joinpath("driver.cpp").read_text(),
         fast=len(frames) * frame_clocks(blueprint, 2) > WORTH_OPTIMISING,
+        flags=[STRICT_MEMORIES],
     )
     longest = frame_clocks(blueprint, max(int(limits.max()), blueprint.design.max_iterations))
     arguments = [beats, beat, beat_bytes(beat), len(frames), patience(longest), gaps * 2**32, stalls * 2**32, seed]

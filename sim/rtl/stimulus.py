@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from treeldpc.golden import awgn_llrs, decode, quantize, random_codewords
 from treeldpc.golden.design import MAX_ITERATIONS
 from treeldpc.hdl.blueprint import Blueprint
+from treeldpc.hdl.port_format import BAD_LENGTH, CONVERGED, KEEP_GOING, pack_bits
 
 from .near_codewords import near_codewords
 from .pace import frame_clocks, longest_limit
-from .ports import BAD_LENGTH, CONVERGED, KEEP_GOING, pack_bits
 from .script import Frame
 
 Llrs = NDArray[np.integer]

@@ -1,11 +1,7 @@
-"""How bits and status lie on a core's ports. Written from docs/core.md, not from the hardware's layouts."""
-
-from pathlib import Path
+"""How bits and status lie on a core's ports, for benches. It follows docs/core.md, not the hardware's own layouts."""
 
 import numpy as np
 from numpy.typing import NDArray
-
-from treeldpc.common.errors import BadInput
 
 ITERATIONS, CONVERGED, BAD_LENGTH = 0x7F, 0x80, 0x100
 """The fields of `m_axis_tuser`."""
@@ -27,10 +23,3 @@ def pack_bits(bits: NDArray[np.uint8], beat: int) -> NDArray[np.uint8]:
 def unpack_bits(beats: NDArray[np.uint8], beat: int, n: int) -> NDArray[np.uint8]:
     """The inverse of `pack_bits`."""
     return np.unpackbits(beats, axis=2, count=beat, bitorder="little").reshape(len(beats), -1)[:, :n]
-
-
-def read_verilog(path: Path) -> bytes:
-    """A generated file as it is on disk."""
-    if not path.is_file():
-        raise BadInput(f"{path} is missing; run `treeldpc gen` to write the folder again")
-    return path.read_bytes()

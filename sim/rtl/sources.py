@@ -1,0 +1,16 @@
+"""The Verilog that is put under test."""
+
+from pathlib import Path
+
+from treeldpc.common.errors import BadInput
+from treeldpc.hdl.verilog_storage import COLLISION_MACRO
+
+STRICT_MEMORIES = f"-D{COLLISION_MACRO}"
+"""Makes a read that block RAM leaves undefined go wrong in simulation too."""
+
+
+def read_verilog(path: Path) -> bytes:
+    """A generated file as it is on disk."""
+    if not path.is_file():
+        raise BadInput(f"{path} is missing; run `treeldpc gen` to write the folder again")
+    return path.read_bytes()
