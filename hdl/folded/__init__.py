@@ -8,6 +8,7 @@ from ..architecture import Architecture
 from ..blueprint import Blueprint, Layout, Shape
 from .cost import estimate
 from .engine import FoldedEngine
+from .plan import Plan
 from .scheduler import make_plan
 
 MAX_LANES = 64
@@ -35,7 +36,7 @@ def _schedule(code: Code, arithmetic: Arithmetic, shape: Shape) -> tuple[Schedul
 
 def _engine(blueprint: Blueprint) -> FoldedEngine:
     _check(blueprint.design.code, blueprint.shape.lanes)
-    return FoldedEngine(blueprint)
+    return FoldedEngine(Plan.of(blueprint), blueprint.design.arithmetic, blueprint.shape)
 
 
 FOLDED = Architecture("folded", _shapes, estimate, _schedule, _engine)

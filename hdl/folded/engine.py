@@ -3,7 +3,9 @@
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 
-from ..blueprint import Blueprint
+from treeldpc.golden import Arithmetic
+
+from ..blueprint import Shape
 from ..frame_queue import FrameQueue
 from ..logic import register
 from ..words import Engine
@@ -52,15 +54,15 @@ class FoldedEngine(Engine):
     Every edge passes twice: to be read, and a fixed time later to land. Delay lines carry what the second pass needs.
     """
 
-    def __init__(self, blueprint: Blueprint) -> None:
-        design, lanes = blueprint.design, blueprint.shape.lanes
-        self._plan = plan = Plan.of(blueprint)
-        self._sizes = sizes = Sizes.of(design.code, design.arithmetic, lanes)
-        self._buffered = is_buffered(blueprint.shape)
+    def __init__(self, plan: Plan, arithmetic: Arithmetic, shape: Shape) -> None:
+        lanes = shape.lanes
+        self._plan = plan
+        self._sizes = sizes = Sizes.of(plan.code, arithmetic, lanes)
+        self._buffered = is_buffered(shape)
         self._sequencer = Sequencer(sizes, plan.pipeline, plan.period)
         self._banks = [Bank(sizes) for _ in range(lanes)]
         self._lanes = [Lane(sizes, plan.pipeline.results) for _ in range(lanes)]
-        super().__init__(design.arithmetic.llr_bits, lanes, lanes)
+        super().__init__(arithmetic.llr_bits, lanes, lanes)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
