@@ -12,7 +12,7 @@ from .plan import Plan
 from .scheduler import make_plan
 
 MAX_LANES = 64
-_USUAL_LANES = 32  # more take long to place and route, so they are built only on request
+_USUAL_LANES = (*range(1, 13), 14, 16, 20, 24, 28, 32)  # more take long to route, and are built only on request
 
 
 def _check(code: Code, lanes: int) -> None:
@@ -24,7 +24,7 @@ def _check(code: Code, lanes: int) -> None:
 
 def _shapes(code: Code, lanes: int | None) -> list[Shape]:
     _check(code, 1 if lanes is None else lanes)
-    counts = [lanes] if lanes else range(1, min(_USUAL_LANES, code.m, code.n) + 1)
+    counts = [lanes] if lanes else [count for count in _USUAL_LANES if count <= min(code.m, code.n)]
     return [Shape("folded", count, count) for count in counts]
 
 
