@@ -50,7 +50,7 @@ def testbench_files(blueprint: Blueprint) -> dict[str, str]:
     cases = _CASES if code.edges <= _LARGE else [case._replace(limit=case.limit or 1) for case in _CASES[:3]]
     lengths = [max(1, beats + case.extra_beats) for case in cases]
     words = random_codewords(code, len(cases), rng)
-    words[[case.garbled for case in cases], ::3] ^= 1
+    words ^= rng.random(words.shape) < [[0.5 * case.garbled] for case in cases]
     llrs = np.zeros((len(cases), max(lengths) * beat), np.int8)
     llrs[:, : code.n] = quantize(awgn_llrs(code, words, [case.ebn0_db for case in cases], rng), design.arithmetic)
     llrs[np.arange(llrs.shape[1]) >= beat * np.array(lengths)[:, None]] = 0

@@ -44,7 +44,7 @@ def build_simulator(
     `link` to the linker. Without `fast` the build is several times quicker and the simulation several times slower.
     """
     files = {name: text if isinstance(text, bytes) else text.encode() for name, text in verilog.items()}
-    content = [*_toolchain(), *_VERILATOR_FLAGS, *files, *files.values(), top, main, *flags, *link]
+    content: list[str | bytes] = [*_toolchain(), *_VERILATOR_FLAGS, *files, *files.values(), top, main, *flags, *link]
     level = _FAST if fast or cache.entry("model", _FAST, *content).is_dir() else _QUICK
 
     def fill(folder: Path) -> None:

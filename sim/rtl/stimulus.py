@@ -98,7 +98,7 @@ class Stimulus:
 
     def _extreme(self) -> tuple[str, Llrs]:
         rng, top = self._rng, self._design.arithmetic.llr_max
-        values = [np.arange(-128, 128), [-128, 127], [-128, -top - 1, -top, 0, top, min(top + 1, 127), 127]]
+        values = [list(range(-128, 128)), [-128, 127], [-128, -top - 1, -top, 0, top, min(top + 1, 127), 127]]
         return "random extreme LLRs", rng.choice(values[rng.integers(len(values))], self._code.n)
 
     def _flipped(self) -> tuple[str, Llrs]:

@@ -45,7 +45,7 @@ def test_a_sound_core_passes_with_no_x(code, options, generation, tmp_path):
     ],
 )
 def test_a_fault_fails_loudly(old, new, complaint, tmp_path):
-    blueprint = make_blueprint(load_code("type2_l3_p2s1"), arch="ring", beat=4)
+    blueprint = make_blueprint(load_code("type2_l3_p2s2"), arch="ring", lanes=3)
     result = run(tmp_path, blueprint, lambda text: text.replace(old, new))
     assert result.returncode != 0
     assert "PASS" not in result.stdout
