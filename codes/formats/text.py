@@ -2,7 +2,8 @@
 
 Accepted: UTF-8, UTF-16 and UTF-32 with or without a byte-order mark, and Windows-1252; any line ending; blanks, tabs,
 commas or semicolons between numbers; a decimal comma where commas do not separate; quoted numbers; blank lines;
-comments after `#`, `%` or `//`; Markdown fences; a title above the numbers. Anything else is refused with its line number.
+comments after `#`, `%` or `//`; Markdown fences; a title above the numbers. Anything else is refused with its line
+number.
 """
 
 import codecs
@@ -66,14 +67,18 @@ class Line:
 
 def read_bytes(path: Path) -> bytes:
     """The content of a file or a pipe, up to `MAX_FILE_BYTES`."""
+    data = bytearray()
     try:
         with path.open("rb") as file:
-            data = None if path.stat().st_size > MAX_FILE_BYTES else file.read(MAX_FILE_BYTES + 1)
+            size = path.stat().st_size  # zero for a pipe
+            while size <= MAX_FILE_BYTES and (chunk := file.read(2**20)):
+                data += chunk
+                size = max(size, len(data))
     except OSError as error:
         raise BadInput(f"cannot read {path}: {error.strerror}; check the path") from error
-    if data is None or len(data) > MAX_FILE_BYTES:
+    if size > MAX_FILE_BYTES:
         raise BadInput(f"{path} is longer than the limit of {MAX_FILE_BYTES:,} bytes; use a smaller file")
-    return data
+    return bytes(data)
 
 
 def decode_text(data: bytes, source: str) -> str:

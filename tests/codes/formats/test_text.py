@@ -1,6 +1,6 @@
 import pytest
 
-from treeldpc.codes.formats.text import decode_text, split_lines
+from treeldpc.codes.formats.text import MAX_FILE_BYTES, decode_text, read_bytes, split_lines
 from treeldpc.common import BadInput
 
 
@@ -47,3 +47,10 @@ def test_words_below_the_numbers_are_refused():
 def test_binary_data_is_refused(data):
     with pytest.raises(BadInput, match="text"):
         decode_text(data, "file")
+
+
+def test_a_huge_file_is_refused_unread(tmp_path):
+    with (tmp_path / "huge").open("wb") as file:
+        file.truncate(MAX_FILE_BYTES + 1)
+    with pytest.raises(BadInput, match="longer than the limit"):
+        read_bytes(tmp_path / "huge")
