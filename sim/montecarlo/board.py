@@ -5,7 +5,6 @@ from contextlib import closing, contextmanager
 
 import numpy as np
 
-from treeldpc.common.errors import BadInput
 from treeldpc.golden import Design
 
 from .simulation import point_seed
@@ -25,11 +24,9 @@ def board_source(port: str, design: Design, seed: int) -> Iterator[Source]:
             max_frames=stop.frames - tally.frames,
             frame_errors=int(min(stop.frame_errors - tally.frame_errors, stop.frames - tally.frames)),
         )
-        with closing(run):
+        with closing(run):  # type: ignore[type-var]
             for new in run:
                 yield tally + Tally(new.frames, new.frame_errors, new.undetected_errors, new.bit_errors, new.iterations)
 
     with Instrument(port, design) as board:
-        if not board.has_tester:
-            raise BadInput(f"the bitstream on {port} has no error-rate tester; build it with --tester, or drop --port")
         yield counts

@@ -1,8 +1,9 @@
 """A search for the LLR scale, scale and offset that leave the fewest frame errors at given widths."""
 
+import math
 from collections.abc import Collection, Iterator
-from contextlib import suppress
-from dataclasses import replace
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
 from itertools import product
 
 from treeldpc.common.errors import BadInput
@@ -11,32 +12,32 @@ from treeldpc.golden.defaults import LLR_SCALES
 from treeldpc.golden.model import magnitude_table
 
 from .simulation import Simulation
+from .sources import software_source
+from .tally import Stop, Tally
+from .workers import local_workers
 
-_KEPT_VALUES = 2**25  # of the trial frames; the rest are made again for each candidate
 
-
+@dataclass(frozen=True)
 class Trials:
     """The same noisy frames for every candidate, so that luck does not pick the winner."""
 
-    def __init__(self, design: Design, ebn0_db: float, frames: int, seed: int) -> None:
-        self._simulation, self._ebn0_db = Simulation(design, seed=seed), ebn0_db
-        self._batches = [self._simulation.batch(0)]
-        while self._batches[-1].stop < frames:
-            self._batches.append(self._simulation.batch(self._batches[-1].stop))
-        kept = (batch for batch in self._batches if batch.stop * design.code.n <= _KEPT_VALUES)
-        self._kept = {batch: self._simulation.transmit(ebn0_db, batch) for batch in kept}
-        self._design = design
+    design: Design
+    ebn0_db: float
+    frames: int
+    seed: int
+    workers: int | None = None
 
-    def errors(self, arithmetic: Arithmetic, to_beat: float = float("inf")) -> float:
+    def errors(self, arithmetic: Arithmetic, to_beat: float = math.inf) -> float:
         """The frame errors, or infinity as soon as it is plain that they will be more than `to_beat`."""
-        candidate, errors = Simulation(replace(self._design, arithmetic=arithmetic)), 0
-        for batch in self._batches:
-            sent = self._kept.get(batch) or self._simulation.transmit(self._ebn0_db, batch)
-            errors += candidate.count(*sent).frame_errors
-            expected = to_beat * batch.stop / self._batches[-1].stop
-            if errors > min(to_beat, expected + 2.5 * expected**0.5 + 2):
-                return float("inf")
-        return errors
+        simulation = Simulation(replace(self.design, arithmetic=arithmetic), seed=self.seed)
+        with local_workers(self.workers) as pool:
+            stream = software_source(simulation, pool)(self.ebn0_db, Tally(), Stop(frames=self.frames))
+            with closing(stream):
+                for tally in stream:
+                    expected = to_beat * max(tally.frames, 1) / self.frames
+                    if tally.frame_errors > min(to_beat, expected + 2.5 * expected**0.5 + 2):
+                        return math.inf
+        return tally.frame_errors
 
 
 def improve(trials: Trials, start: Arithmetic, fixed: Collection[str] = ()) -> Arithmetic:

@@ -36,7 +36,7 @@ class Tuner:
         self._required = partial(required_ebn0, fer=fer, frame_errors=frame_errors, seed=seed, workers=workers)
         self.reference_db = self._required(sum_product_for(blueprint.design))
         frames = math.ceil(frame_errors / fer)
-        self._trials = Trials(blueprint.design, self.reference_db, frames, seed + 1)
+        self._trials = Trials(blueprint.design, self.reference_db, frames, seed + 1, workers)
 
     def outcome(self, arithmetic: Arithmetic) -> Outcome:
         base, code = self._blueprint, self._blueprint.design.code

@@ -1,0 +1,104 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from treeldpc.codes import load_code
+from treeldpc.golden import awgn_llrs, decode, quantize, random_codewords
+from treeldpc.hdl.planner import make_blueprint
+
+NAME = "type2_l3_p2s3"
+CODE = load_code(NAME)
+WORDS = random_codewords(CODE, 200, np.random.default_rng(1))
+LLRS = awgn_llrs(CODE, WORDS, 3, np.random.default_rng(2))
+
+
+@pytest.fixture
+def decoded(treeldpc):
+    def run(values, *options, name="in.npy"):
+        if name.endswith(".npy"):
+            np.save(name, values)
+        else:
+            np.savetxt(name, values, "%s", "," if name.endswith(".csv") else " ")
+        status, out, err = treeldpc("decode", NAME, name, "-o", "out.npy", "--json", *options)
+        assert status == 0, err
+        return np.load("out.npy"), json.loads(out)
+
+    return run
+
+
+@pytest.mark.parametrize("name", ["in.npy", "in.csv", "in.txt"])
+def test_reals_and_integers_decode_as_the_model_does(decoded, name):
+    design = make_blueprint(CODE).design
+    integers = quantize(LLRS, design.arithmetic)
+    expected = decode(design, integers)
+    for values in (LLRS, integers, LLRS.reshape(-1, 1), integers.reshape(1, -1)):
+        bits, report = decoded(values, name=name)
+        np.testing.assert_array_equal(bits, expected.bits)
+        assert report["failed_frames"] == np.flatnonzero(~expected.converged).tolist()
+        assert report["warnings"] == [] and report["clipped_share"] == np.mean(abs(integers) > 7)
+    assert decoded(LLRS)[1]["zeroed_share"] == np.mean(integers == 0)
+
+
+def test_options_for_sign_units_gain_and_messages(decoded):
+    bits = decoded(LLRS)[0]
+    np.testing.assert_array_equal(decoded(-LLRS, "--positive-is-one")[0], bits)
+    np.testing.assert_array_equal(decoded(LLRS / 64, "--gain", 64)[0], bits)
+    np.testing.assert_array_equal(decoded(LLRS * 1.125, "--units", "core")[0], bits)
+    np.testing.assert_array_equal(decoded(LLRS, "--messages")[0], bits[:, CODE.info_positions])
+
+
+@pytest.mark.parametrize("size", [np.inf, 1e300, 1000])
+def test_certain_llrs_saturate_and_do_not_wrap(decoded, size):
+    bits, report = decoded(size * (1 - 2 * WORDS.astype(int)))
+    assert (bits == WORDS).all() and report["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("values", "warning"),
+    [
+        (LLRS / 100, "rounded to zero"),
+        (LLRS / 5, "scaling is hurting"),
+        (LLRS * 50, "scaling is hurting"),
+        (-LLRS, "--positive-is-one"),
+        (WORDS, "0/1 bits"),
+        (WORDS.astype(float), "0/1 bits"),
+        (0 * LLRS, "every LLR is zero"),
+    ],
+)
+def test_input_that_hurts_gets_a_warning(decoded, values, warning):
+    (given,) = decoded(values)[1]["warnings"]
+    assert warning in given
+
+
+def test_punctured_bits_may_be_left_out(treeldpc):
+    Path("code.qc").write_text("3 1 1\n0 0 0\n1 1 0\n")
+    Path("in.txt").write_text("5 -6\n")
+    assert treeldpc("decode", "code.qc", "in.txt", "-o", "out.txt")[0] == 0
+    assert Path("out.txt").read_text() == "0 1 1\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "holds no numbers"),
+        (b"1 2 3\n", "a frame has 7"),
+        (b"1 2\n" * 7, "transposed"),
+        (b"1 2 3 4 5 6 7\n1 2 3\n", "line 2: 3 values"),
+        (b"1 2 3 nan 5 6 7\n", "value 4 of frame 1 is NaN"),
+        (b"1 2 3 4 5 6 7\n1 2 3 x 5 6 7\n", "line 2: entry 4"),
+        (b"\x93NUMPY\x01\x00", "not a whole .npy"),
+    ],
+)
+def test_bad_files_are_refused_and_the_output_is_kept(treeldpc, content, message):
+    Path("in").write_bytes(content)
+    Path("out").write_text("old")
+    status, _, err = treeldpc("decode", "type2_l3_p2s1", "in", "-o", "out")
+    assert (status, Path("out").read_text()) == (2, "old") and message in err
+
+
+@pytest.mark.parametrize("values", [np.zeros(7, complex), np.array([None] * 7), np.zeros((0, 7)), np.float64(1)])
+def test_arrays_that_are_not_frames_of_reals_are_refused(treeldpc, values):
+    np.save("in.npy", values)
+    assert treeldpc("decode", "type2_l3_p2s1", "in.npy", "-o", "out")[0] == 2

@@ -1,0 +1,40 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from treeldpc.codes import load_code
+
+NAME = "type2_l3_p2s1"
+WORDS = load_code(NAME).encode([[0, 1, 1], [1, 0, 1]])
+
+
+@pytest.mark.parametrize(
+    "text", ["0 1 1\n1 0 1\n", "011\r\n101", "011101", "a,b,c\n0,1,1\n1.0,0.0,1.0\n", "0\n1\n1\n1\n0\n1"]
+)
+def test_messages_in_any_layout_become_codewords(treeldpc, text):
+    Path("in.txt").write_text(text)
+    for name in ("out.txt", "out.csv", "out.npy"):
+        assert treeldpc("encode", NAME, "in.txt", "-o", name)[0] == 0
+    for written in (np.loadtxt("out.txt"), np.loadtxt("out.csv", delimiter=","), np.load("out.npy")):
+        np.testing.assert_array_equal(written, WORDS)
+
+
+def test_a_ternary_message_becomes_a_ternary_codeword(treeldpc):
+    np.save("in.npy", [2, 1, 0, 2, 2, 1])
+    treeldpc("encode", "type2_l3_p3s1", "in.npy", "-o", "out.npy", "--field", 3)
+    word = np.load("out.npy")
+    assert word.max() == 2 and not load_code("type2_l3_p3s1").syndrome(word, 3).any()
+
+
+@pytest.mark.parametrize("value", ["2", "-1", "0.5", "256"])
+def test_a_value_that_is_no_bit_is_refused(treeldpc, value):
+    Path("in.txt").write_text(f"0 1 1\n1 {value} 1\n")
+    status, _, err = treeldpc("encode", NAME, "in.txt", "-o", "out.txt")
+    assert status == 2 and f"value 2 of frame 2 is {value}" in err
+
+
+def test_the_input_is_not_overwritten(treeldpc):
+    Path("in.txt").write_text("0 1 1\n")
+    assert treeldpc("encode", NAME, "in.txt", "-o", "./in.txt")[0] == 2
+    assert Path("in.txt").read_text() == "0 1 1\n"

@@ -1,0 +1,27 @@
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from PIL import Image
+
+
+@pytest.fixture
+def results(treeldpc):
+    treeldpc("ber", "type2_l3_p2s2", "--ebn0", "1,2,15", "--max-frames", 500, "-o", "a.json")
+    treeldpc("ber", "type2_l3_p2s2", "--ebn0", 15, "--max-frames", 10, "--decoder", "min-sum", "-o", "b.csv")
+    treeldpc("ber", "type2_l3_p2s2", "--crossover", 0.1, "-o", "c.json")
+
+
+def test_curves_are_overlaid_and_labels_stay_text(treeldpc, results):
+    labels = ["_$\\bad{$", "<b>&"]
+    assert treeldpc("plot", "a.json", "b.csv", "-o", "a.svg", "--label", labels[0], "--label", labels[1])[0] == 0
+    assert {*labels, "frame error rate"} <= set(ElementTree.parse("a.svg").getroot().itertext())
+    for name in ("b.csv", "c.json"):
+        assert treeldpc("plot", name, "-o", "a.png", "--rate", "ber")[0] == 0
+        assert Image.open("a.png").format == "PNG"
+
+
+def test_bad_input_is_refused(treeldpc, results):
+    for options in ("a.json c.json", "a.json absent.json", "a.json -o a.json", "a.json b.csv --label one"):
+        assert treeldpc("plot", *options.split())[0] == 2
+    assert not Path("build/error-rate.png").exists()

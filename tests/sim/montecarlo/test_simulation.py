@@ -1,0 +1,83 @@
+import math
+
+import numpy as np
+import pytest
+
+from treeldpc.codes import Code, load_code
+from treeldpc.common import BadInput
+from treeldpc.golden import Arithmetic, Design, FloatingDesign, Schedule, decode, quantize
+from treeldpc.sim.montecarlo.simulation import Simulation
+from treeldpc.sim.montecarlo.tally import Tally
+
+CODE = load_code("type2_l3_p2s2")
+FIXED = Design(CODE, Arithmetic(4, 3, 1.125, 0.625), Schedule.flooding(CODE), 10)
+LARGE_BATCH = range(2**14, 2**14 + 2**12)
+
+
+@pytest.mark.parametrize("design", [FIXED, FloatingDesign(CODE), FloatingDesign(CODE, "min-sum")])
+def test_zero_llrs_give_half_the_bits_wrong(design):
+    simulation = Simulation(design)
+    words, llrs = simulation.transmit(3, LARGE_BATCH)
+    tally = simulation.count(words, 0 * llrs)
+    assert tally.bit_errors / tally.frames / CODE.k == pytest.approx(0.5, abs=0.01)
+
+
+def test_counts_are_those_of_the_golden_model():
+    words, llrs = Simulation(FIXED).transmit(1, LARGE_BATCH)
+    decoded = decode(FIXED, quantize(llrs, FIXED.arithmetic))
+    wrong = (decoded.bits != words).any(axis=1)
+    message_errors = (decoded.bits != words)[:, CODE.info_positions].sum()
+    expected = Tally(4096, wrong.sum(), (wrong & decoded.converged).sum(), message_errors, decoded.iterations.sum())
+    assert not CODE.syndrome(words).any() and 0 < expected.undetected_errors < expected.frame_errors
+    assert Simulation(FIXED).run(1, LARGE_BATCH) == expected
+
+
+def test_noise_follows_the_true_rate_and_punctured_bits_say_nothing():
+    code = Code.from_dense(CODE.dense(), punctured=[0, 5, 6])
+    words, llrs = Simulation(FloatingDesign(code)).transmit(2, LARGE_BATCH)
+    sent = np.delete(llrs * (1 - 2.0 * words), code.punctured, axis=1)
+    mean = 4 * 11 / 18 * 10**0.2  # 21 checks of rank 10; 18 bits sent
+    assert not llrs[:, code.punctured].any()
+    assert (sent.mean(), sent.var()) == pytest.approx((mean, 2 * mean), rel=0.02)
+
+
+@pytest.mark.parametrize("field", [2, 3, 251])
+def test_the_symmetric_channel_changes_its_share_of_symbols(field):
+    code = load_code("random_n40_m20_s1")
+    simulation = Simulation(FloatingDesign(code, field=field), "crossover")
+    words, received = simulation.transmit(0.2, simulation.batch(2**14))
+    heard = received < 0 if field == 2 else received.argmax(axis=2)
+    assert not code.syndrome(words, field).any()
+    assert np.mean(heard != words) == pytest.approx(0.2, abs=0.015)
+    assert received.max() == pytest.approx(math.log(0.8 / (0.2 / (field - 1))))
+
+
+def test_batches_tile_the_frames_and_parts_add_up():
+    simulation, frame = Simulation(FIXED), 0
+    while frame < 10**6:
+        batch = simulation.batch(frame)
+        assert batch.start == frame and simulation.batch(batch[-1]) == batch
+        frame = batch.stop
+    assert simulation.run(1, range(20)) + simulation.run(1, range(20, 64)) == simulation.run(1, range(64))
+
+
+def test_seeds_levels_and_batches_have_their_own_messages():
+    cases = [(1, 1, 0), (2, 1, 0), (1, -1, 0), (1, 0, 0), (1, 1, 64)]
+    words = [Simulation(FIXED, seed=s).transmit(level, range(at, at + 64))[0].tobytes() for s, level, at in cases]
+    assert len(set(words)) == len(cases)
+
+
+def test_what_cannot_be_simulated_is_refused(monkeypatch):
+    with pytest.raises(BadInput, match="k = 0"):
+        Simulation(FloatingDesign(Code.from_dense(np.eye(3))))
+    with pytest.raises(BadInput, match="--crossover"):
+        Simulation(FloatingDesign(load_code("type2_l3_p3s1"), field=3))
+    monkeypatch.setattr("treeldpc.sim.montecarlo.lanes.MAX_STATE_VECTORS", 100)
+    with pytest.raises(BadInput, match="limit for simulation"):
+        Simulation(FIXED).warm_up()
+
+
+def test_intervals_are_clopper_pearson():
+    assert Tally(100, 10).interval() == pytest.approx((0.0490, 0.1762), abs=1e-4)
+    assert Tally(1000, 0).interval() == pytest.approx((0, 1 - 0.025 ** (1 / 1000)))
+    assert Tally(5, 5).interval() == pytest.approx((0.025**0.2, 1))
