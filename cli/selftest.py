@@ -1,12 +1,13 @@
 """`treeldpc selftest`: a flashed or virtual board against the golden model."""
 
 import argparse
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
 
 from treeldpc.boards import Instrument
 from treeldpc.boards.link.selftest import Findings, self_test
 from treeldpc.common.progress import step
+from treeldpc.hdl.blueprint import Blueprint
 
 from .options import add_design_options, blueprint_from, board_from, generated
 from .report import Report
@@ -25,15 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    if args.virtual:
-        from treeldpc.sim.virtual import virtual_board  # Amaranth and pseudo-terminals are for this case only
-
-        folder, blueprint = generated(args)
-        connection = virtual_board(folder, blueprint, board_from(args, blueprint))
-    else:
-        blueprint = blueprint_from(args)
+    blueprint, connection = _virtual(args) if args.virtual else (blueprint_from(args), nullcontext(args.port))
     findings = Findings()
-    with connection if args.virtual else nullcontext(args.port) as port, Instrument(port, blueprint.design) as board:
+    with connection as port, Instrument(port, blueprint.design) as board:
         with step("Comparing with the model", lambda: f"{findings.frames + findings.tester_frames:,} frames"):
             self_test(board, args.frames, args.seed, findings)
 
@@ -48,3 +43,10 @@ def run(args: argparse.Namespace) -> Report:
     if mismatches:
         lines.append("If `treeldpc cosim` passes for this design, rebuild the bitstream with a lower --clock.")
     return Report({**data, "mismatches": mismatches}, "\n".join(lines), failed=mismatches > 0)
+
+
+def _virtual(args: argparse.Namespace) -> tuple[Blueprint, AbstractContextManager[str]]:
+    from treeldpc.sim.virtual import virtual_board  # a real board needs no pseudo-terminals, which Windows lacks
+
+    folder, blueprint = generated(args)
+    return blueprint, virtual_board(folder, blueprint, board_from(args, blueprint))

@@ -20,6 +20,7 @@ from .transport import Access, LinkLost, Transport, read, write
 DEFAULT_TIMEOUT = 5.0
 
 _CHUNK = 240  # bytes of a frame in one operation: two fill a packet
+_CLOCKS_A_BYTE = 24  # of the slowest core, which is a virtual board's
 _LIMIT_BYTES = LIMIT_BITS // 8
 _COUNTERS = struct.Struct(f"<{len(Counts._fields)}QB")
 _IN_TESTER_MODE, _DONE = 1, 2
@@ -52,7 +53,7 @@ class Instrument:
     def __init__(self, port: str, design: Design, timeout: float = DEFAULT_TIMEOUT) -> None:
         self.design = design
         self._run: _Run | None = None
-        self._transport = Transport(port, timeout)
+        self._transport = Transport(str(port), timeout)
         try:
             [identity] = self._transport.transact([read(Op.IDENTITY, IDENTITY_BYTES)])
             self._identity = Identity.unpack(identity[::-1])
@@ -101,7 +102,7 @@ class Instrument:
             accesses = []
             for i in batch:
                 levels = np.clip(frames[i].astype(np.float64), -llr_max, llr_max).astype(np.int8)
-                accesses += [_options(limits[i], may_stop[i]), *self._decoding(levels)]
+                accesses += [_options(limits[i], may_stop[i]), *self._decoding(levels, int(limits[i]))]
             answers = np.frombuffer(self._afresh(Mode.HOST, accesses), np.uint8).reshape(len(batch), -1)
             result.bits[batch] = self._bits(answers[:, :-1])
             result.converged[batch], result.iterations[batch] = np.divmod(answers[:, -1], 0x80)
@@ -129,8 +130,9 @@ class Instrument:
         if min(max_frames, frame_errors) < 1:
             raise BadInput("the tester needs limits of at least one frame and one frame error")
         _, [limit], _ = checked_inputs(self.design, np.zeros(self.design.code.n, np.int8), max_iterations, early_stop)
-        run = _Run(Stream(self.design, self.beat, ebn0_db, seed), min(max_frames, MAX_FRAMES))
-        starts = (-min(count, MAX_FRAMES) % MAX_FRAMES for count in (max_frames, frame_errors))
+        max_frames, frame_errors = (int(min(count, MAX_FRAMES)) for count in (max_frames, frame_errors))
+        run = _Run(Stream(self.design, self.beat, ebn0_db, seed), max_frames)
+        starts = (-count % MAX_FRAMES for count in (max_frames, frame_errors))  # the limits count up to an overflow
         planes = run.stream.table.astype("<u4").view(np.uint8).reshape(-1, len(TABLE_OPS)).T
         setup = [
             _options(limit, early_stop),
@@ -168,13 +170,14 @@ class Instrument:
             raise LinkLost(f"the board on {self._transport.port} now holds a different design; connect again")
         return b"".join(answers)
 
-    def _decoding(self, levels: NDArray[np.int8]) -> list[Access]:
+    def _decoding(self, levels: NDArray[np.int8], limit: int) -> list[Access]:
         padded, size = levels.tobytes().ljust(self._beats * self.beat, b"\0"), self._beats * self._beat_bytes
         chunks = [padded[start : start + _CHUNK][::-1] for start in range(0, len(padded), _CHUNK)]
+        wait = (limit + 2) * self.design.schedule.period // _CLOCKS_A_BYTE
         return [
             *(write(Op.LLRS, chunk) for chunk in chunks[:-1]),
             write(Op.LAST_LLRS, chunks[-1]),
-            *(read(Op.BITS, min(_CHUNK, size - start)) for start in range(0, size, _CHUNK)),
+            *(read(Op.BITS, min(_CHUNK, size - start), 0 if start else wait) for start in range(0, size, _CHUNK)),
             read(Op.STATUS, 1),
         ]
 
@@ -208,7 +211,7 @@ class Instrument:
         return Counts(*counts), bool(state & _DONE)
 
     def _failure(self, run: _Run, slot: int) -> Failure:
-        """A record is a stamp, the status and one word; each word is a transaction of its own in a long frame."""
+        """A record is the frame limit's value after that frame, the status and one word."""
         size, records = _LIMIT_BYTES + 1 + self._beat_bytes, []
         together = PACKET_BYTES // (2 * size)
         for start in range(0, self._beats, together):

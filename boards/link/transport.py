@@ -31,10 +31,14 @@ class LinkLost(Missing):
 
 @dataclass(frozen=True)
 class Access:
-    """One operation: `request` is what it takes in a packet, and it brings `answer_bytes` back."""
+    """One operation: `request` is what it takes in a packet, and it brings `answer_bytes` back.
+
+    It may keep the board waiting for as long as `wait_bytes` bytes take on the wire.
+    """
 
     request: bytes
     answer_bytes: int = 0
+    wait_bytes: int = 0
 
 
 def write(op: Op, data: bytes) -> Access:
@@ -42,9 +46,9 @@ def write(op: Op, data: bytes) -> Access:
     return Access(bytes([op, len(data) - 1]) + data[::-1])
 
 
-def read(op: Op, count: int) -> Access:
+def read(op: Op, count: int, wait_bytes: int = 0) -> Access:
     """Fetch up to 256 bytes, which come highest index first."""
-    return Access(bytes([op, count - 1]), count)
+    return Access(bytes([op, count - 1]), count, wait_bytes)
 
 
 class Transport:
@@ -87,13 +91,15 @@ class Transport:
         )  # so that no reply to an earlier request, or an earlier host, can pass for this one
         request = frame(write(Op.ECHO, tag[::-1]).request + b"".join(a.request for a in packet) + bytes([Op.END]))
         sizes = [access.answer_bytes for access in packet if access.answer_bytes]
-        traffic, started = len(request) + sum(sizes), time.monotonic()
+        waits = sum(access.wait_bytes for access in packet)
+        traffic, started = len(request) + sum(sizes) + waits, time.monotonic()
         with self._guarded():
             self._serial.write(bytes([FLAG]) + request)  # a board that is busy spends the first flag on stopping
             body = self._reply(tag, started + patience * (_LEAST_PATIENCE + 3 * traffic * self._seconds_per_byte))
         if len(body) != sum(sizes):
             raise _NoReply(heard=True, damaged=True)
-        self._seconds_per_byte = max((time.monotonic() - started) / traffic, 0.8 * self._seconds_per_byte)
+        fading = 1 if waits else 0.8  # a wait that ended early says nothing of the board's speed
+        self._seconds_per_byte = max((time.monotonic() - started) / traffic, fading * self._seconds_per_byte)
         return [bytes(body.pop(0) for _ in range(size)) for size in sizes]
 
     def _reply(self, tag: bytes, deadline: float) -> bytearray:

@@ -14,7 +14,7 @@ _LUT_INPUTS = 4
 
 
 def verdict_layout(code: Code) -> data.StructLayout:
-    """What became of one frame."""
+    """What became of one frame. `failed` is a pulse."""
     return data.StructLayout({"failed": 1, "bit_errors": range(code.k + 1), "status": STATUS})
 
 
@@ -50,13 +50,14 @@ class Checker(wiring.Component):
 
         ends, verdict = delayed(m, "last", last, summed), self.verdict
         first = Signal(init=1)
+        spoilt = Signal()  # by an earlier word
         with m.If(valid[summed]):
             m.d.sync += [
                 first.eq(ends),
-                verdict.failed.eq(failed | (verdict.failed & ~first)),
+                spoilt.eq((failed | spoilt) & ~ends),
                 verdict.bit_errors.eq(Mux(first, bit_errors, verdict.bit_errors + bit_errors)),
             ]
-        m.d.sync += self.ended.eq(valid[summed] & ends)
+        m.d.sync += [self.ended.eq(valid[summed] & ends), verdict.failed.eq(valid[summed] & ends & (failed | spoilt))]
         m.d.comb += [
             verdict.status.eq(delayed(m, "status", self.status.as_value(), self.latency)),
             self.word_valid.eq(valid[-1]),

@@ -33,7 +33,7 @@ class Counters(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         frames, frames_over = _counter(m, "frame_limit", self.ended, LIMIT_BITS)
-        errors, errors_over = _counter(m, "error_limit", self.ended & self.verdict.failed, LIMIT_BITS)
+        errors, errors_over = _counter(m, "error_limit", self.verdict.failed, LIMIT_BITS)
         limits = Cat(frames, errors)
         with m.If(self.load):
             m.d.sync += limits.eq(Cat(self.data, limits))

@@ -12,6 +12,9 @@ MAX_LENGTH = 2**16 - 1
 
 LLR_QUEUE = 32
 """More words than the source has under way, so that it never runs dry."""
+SLICE_BITS = 16
+"""A queue is cut into memories this wide. One fills an iCE40 block RAM; on the ECP5, whose block RAM is slow, one of
+up to 64 words stays in LUTs."""
 
 
 def check_testable(code: Code, beat: int) -> None:

@@ -6,6 +6,9 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ..logic import wire
+from .limits import SLICE_BITS
+
+_ATTRS = {"no_rw_check": 1}  # a word is read only after it is written
 
 
 class Queue(wiring.Component):
@@ -22,8 +25,6 @@ class Queue(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.words = words = Memory(shape=self._width, depth=self._depth, init=[], attrs={"no_rw_check": 1})
-        store, fetch = words.write_port(), words.read_port()
         head, tail = Signal(range(self._depth)), Signal(range(self._depth))
 
         # Both counts are kept low by as much as makes their sign bit the flag, which needs no comparison.
@@ -36,15 +37,14 @@ class Queue(wiring.Component):
         _count(m, stock, self.write, fetching)
         _count(m, room, freed, self.promise)
 
-        m.d.comb += [
-            self.has_room.eq(~room[-1]),
-            store.en.eq(self.write),
-            store.addr.eq(tail),
-            store.data.eq(self.data),
-            fetch.en.eq(advance),
-            fetch.addr.eq(head),
-            self.o.payload.eq(fetch.data),
-        ]
+        m.d.comb += self.has_room.eq(~room[-1])
+        for start in range(0, self._width, SLICE_BITS):
+            data = self.data[start : start + SLICE_BITS]
+            m.submodules[f"bits{start}"] = memory = Memory(shape=len(data), depth=self._depth, init=[], attrs=_ATTRS)
+            store, fetch = memory.write_port(), memory.read_port()
+            m.d.comb += [store.en.eq(self.write), store.addr.eq(tail), store.data.eq(data)]
+            m.d.comb += [fetch.en.eq(advance), fetch.addr.eq(head)]
+            m.d.comb += self.o.payload[start : start + SLICE_BITS].eq(fetch.data)
         with m.If(self.write):
             m.d.sync += tail.eq(tail + 1)
         with m.If(advance):

@@ -1,6 +1,6 @@
 """The error-rate tester, put together."""
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, ResetSignal, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -20,7 +20,7 @@ class Tester(wiring.Component):
     """Offers the decoder a word of LLRs every clock and takes a word of bits every clock, while `running`.
 
     It stops taking results when `run` falls or a limit is reached; `counts`, `done` and `record` are then still and
-    exact once `settled` is high. Nothing is lost by a pause. `clear` comes with a reset, of three clocks or more.
+    exact once `settled` is high. Nothing is lost by a pause. A reset must last three clocks.
     """
 
     def __init__(self, design: Design, beat: int) -> None:
@@ -30,7 +30,7 @@ class Tester(wiring.Component):
         self._failures = Failures(design.code.n, beat)
         self._sent = Queue(beat, sent_queue(design.code, beat))
         llrs = data.StructLayout({"data": len(self._source.llrs), "last": 1})
-        control = {"setup": In(SETUP), "clear": In(1), "run": In(1)}
+        control = {"setup": In(SETUP), "run": In(1)}
         state = {"running": Out(1), "settled": Out(1), "done": Out(1), "counts": Out(COUNTS)}
         decoder = {"llrs": Out(stream.Signature(llrs)), "took": In(1), "bits": In(beat), "status": In(STATUS)}
         super().__init__({**control, **state, **decoder, "record": Out(len(self._failures.record))})
@@ -47,7 +47,7 @@ class Tester(wiring.Component):
         for queue, word in ((llrs, Cat(source.llrs, source.last)), (sent, source.sent)):
             m.d.comb += [queue.promise.eq(source.go), queue.write.eq(source.valid), queue.data.eq(word)]
         m.d.comb += [
-            source.clear.eq(self.clear),
+            source.clear.eq(ResetSignal()),
             self.llrs.payload.eq(llrs.o.payload),
             self.llrs.valid.eq(llrs.o.valid),
             llrs.o.ready.eq(self.llrs.ready),
@@ -70,7 +70,7 @@ class Tester(wiring.Component):
             counters.data.eq(setup.data),
             failures.valid.eq(checker.word_valid),
             failures.word.eq(checker.word),
-            failures.failed.eq(checker.ended & checker.verdict.failed),
+            failures.failed.eq(checker.verdict.failed),
             failures.status.eq(checker.verdict.status),
             failures.stamp.eq(counters.stamp),
             self.counts.eq(counters.counts),

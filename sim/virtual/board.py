@@ -10,19 +10,15 @@ from importlib import resources
 from pathlib import Path
 from typing import NoReturn, Self
 
+from treeldpc.boards.bitstream import board_sources
 from treeldpc.boards.catalog import Board, find_board
 from treeldpc.boards.link.cost import tester_resources
 from treeldpc.boards.link.protocol import BAUD
-from treeldpc.boards.link.top import LINK_MODULE, link_verilog
-from treeldpc.boards.pll import pll_settings
-from treeldpc.boards.top import board_verilog
 from treeldpc.common.errors import CheckFailed
 from treeldpc.hdl.blueprint import Blueprint
-from treeldpc.hdl.folder import VERILOG
 from treeldpc.hdl.target import DEFAULT_TARGET
 
 from ..rtl.build import build_simulator
-from ..rtl.ports import read_verilog
 
 CORE_MHZ = 7.3
 """Slow, as the core's clocks are what take the time while bytes pass; and no simple fraction of an oscillator."""
@@ -50,12 +46,7 @@ def build_board(folder: Path, blueprint: Blueprint, board: Board, tester: bool |
     """The simulator of the Verilog that a bitstream is made from."""
     if tester is None:
         tester = tester_resources(blueprint, board.device.family) is not None
-    sources = {
-        VERILOG: read_verilog(folder / VERILOG),
-        "link.v": link_verilog(blueprint, board.oscillator_hz, tester).encode(),
-        "board.v": board_verilog(board, LINK_MODULE, pll_settings(board)[0]).encode(),
-    }
-    return build_harness(sources)
+    return build_harness(board_sources(folder, blueprint, board, tester))
 
 
 def build_harness(sources: Mapping[str, bytes], flags: Sequence[str] = ()) -> Path:

@@ -46,7 +46,7 @@ def test_back_to_back_verdicts_stop_exactly_at_a_limit(frames, errors, counted):
         for frame in range(20 + counters.latency):
             ctx.set(counters.ended, frame < 20)
             status = {"iterations": 127, "converged": frame % 4 == 0}
-            ctx.set(counters.verdict, {"failed": frame % 2 == 0, "bit_errors": 3, "status": status})
+            ctx.set(counters.verdict, {"failed": frame in range(0, 20, 2), "bit_errors": 3, "status": status})
             await ctx.tick()
         counts = ctx.get(counters.counts)
         assert (counts.frames, counts.frame_errors) == (counted, (counted + 1) // 2)

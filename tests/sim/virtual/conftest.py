@@ -14,7 +14,7 @@ from treeldpc.hdl.generate import write_folder
 from treeldpc.hdl.planner import make_blueprint
 from treeldpc.sim.virtual.board import Simulation, build_board
 
-PATIENT = 120  # seconds: a loaded machine is no reason to fail
+PATIENT = 60  # seconds: a loaded machine is no reason to fail
 
 
 def scattered():

@@ -1,7 +1,7 @@
 """The host test on what Yosys made of a board, simulated with Yosys's own models of the cells.
 
 Two kinds of cell have no model there. The PLL is replaced as on every virtual board. For the ECP5's block RAM, DP16KD,
-the body below is ours: it covers the modes that Yosys uses here, and stops the simulation on any other.
+the body below is ours: it covers the modes that Yosys uses here, and has no initial contents.
 """
 
 import re
@@ -18,23 +18,31 @@ def bus(name, width):
     return "{" + ", ".join(f"{name}{bit}" for bit in reversed(range(width))) + "}"
 
 
-BLOCK_RAM = f"""
-  // Port A writes and port B reads. The nine-bit bytes are addressed from bit 3; wider words use the bits below as
-  // byte enables, and 36-bit words use both ports' data pins.
-  reg [8:0] bytes [0:2047];
-  reg [35:0] fetched;
-  wire [13:0] store = {bus("ADA", 14)}, fetch = {bus("ADB", 14)};
-  wire [35:0] stored = {{{bus("DIB", 18)}, {bus("DIA", 18)}}};
-  assign {{{bus("DOB", 18)}, {bus("DOA", 18)}}} = DATA_WIDTH_B == 36 ? fetched : {{fetched[17:0], 18'b0}};
-  localparam STORED = DATA_WIDTH_A / 9, FETCHED = DATA_WIDTH_B / 9;
-  initial if (DATA_WIDTH_A % 9 || DATA_WIDTH_B % 9 || REGMODE_B != "NOREG" || CLKBMUX != "CLKB") $fatal;
-  always @(posedge CLKA)
-    for (int i = 0; i < STORED; i++)
-      if (CEA && WEA && (STORED == 1 || store[i])) bytes[store[13:3] / STORED * STORED + i] <= stored[9 * i +: 9];
-  always @(posedge CLKB) begin
-    if (CEB && WEB || RSTB) $fatal;
-    for (int i = 0; i < FETCHED; i++) if (CEB) fetched[9 * i +: 9] <= bytes[fetch[13:3] / FETCHED * FETCHED + i];
+def ram_port(port):
+    """Nine-bit bytes are addressed from bit 3; wider words use the bits below as byte enables."""
+    return f"""
+  localparam BYTES_{port} = DATA_WIDTH_{port} / 9;
+  initial if (DATA_WIDTH_{port} % 9 || REGMODE_{port} != "NOREG" || CLK{port}MUX != "CLK{port}") $fatal;
+  wire [13:0] address_{port} = {bus(f"AD{port}", 14)};
+  wire [10:0] first_{port} = address_{port}[13:3] / BYTES_{port} * BYTES_{port};
+  always @(posedge CLK{port}) if (CE{port}) begin
+    if (RST{port}) $fatal;
+    for (int i = 0; i < BYTES_{port}; i++) begin
+      fetched_{port}[9 * i +: 9] <= WE{port} ? $random : bytes[first_{port} + i];
+      if (WE{port} && (BYTES_{port} == 1 || address_{port}[i]))
+        bytes[first_{port} + i] <= stored[{18 * (port == "B")} + 9 * i +: 9];
+    end
   end
+"""
+
+
+BLOCK_RAM = f"""
+  reg [8:0] bytes [0:2047];
+  reg [35:0] fetched_A, fetched_B;
+  // A 36-bit word goes in by port A and out by port B, on the data pins of both.
+  wire [35:0] stored = {{{bus("DIB", 18)}, {bus("DIA", 18)}}};
+  assign {{{bus("DOB", 18)}, {bus("DOA", 18)}}} = DATA_WIDTH_B == 36 ? fetched_B : {{fetched_B[17:0], fetched_A[17:0]}};
+  {ram_port("A")}{ram_port("B")}
 """
 
 

@@ -1,0 +1,107 @@
+"""Every command that takes --port, on a virtual board."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import numpy as np
+import psutil
+import pytest
+from scipy import stats
+
+from treeldpc.boards import Instrument
+from treeldpc.boards.link.selftest import self_test
+from treeldpc.golden import tester
+
+
+def test_selftest_passes_on_a_port_and_on_its_own_board(rig, simulation, treeldpc):
+    status, out, _ = treeldpc("selftest", rig.folder, "--port", simulation.port, "--frames", 30, "--json")
+    result = json.loads(out)
+    assert (status, result["frames"], result["tester_frames"], result["mismatches"]) == (0, 30, 60, 0)
+    status, out, _ = treeldpc("selftest", rig.folder, "--virtual", "--frames", 5)
+    assert status == 0
+    assert "5 frames decoded, 10 counted by the tester" in out
+
+
+def test_selftest_finds_a_board_that_decodes_or_draws_otherwise(rig, simulation, monkeypatch):
+    with rig.connect(simulation.port) as board:
+        board.design = replace(rig.design, arithmetic=replace(rig.design.arithmetic, scale=0.2))
+        assert any("differs in its" in line for line in self_test(board, 40, seed=1).differences)
+        board.design = rig.design
+        monkeypatch.setattr(tester, "sample", lambda table, draws, sample=tester.sample: sample(table, ~draws))
+        differences = self_test(board, 40, seed=1).differences
+    assert any("the tester has" in line for line in differences)
+    assert any("does not fail frame" in line for line in differences)
+
+
+def test_selftest_refuses_another_design_and_a_missing_port(rig, simulation, treeldpc, tmp_path):
+    status, _, err = treeldpc("selftest", rig.folder, "--max-iterations", 9, "--port", simulation.port)
+    assert (status, "different design" in err) == (2, True)
+    status, _, err = treeldpc("selftest", rig.folder, "--port", tmp_path / "absent")
+    assert (status, "no such device" in err) == (3, True)
+
+
+def test_decode_writes_the_same_file_on_the_board(rig, simulation, treeldpc, tmp_path):
+    np.savetxt("llrs.txt", rig.llrs(40) / rig.design.arithmetic.llr_scale)
+    assert treeldpc("decode", rig.folder, "llrs.txt", "-o", "model.txt")[0] == 0
+    assert treeldpc("decode", rig.folder, "llrs.txt", "-o", "board.txt", "--port", simulation.port)[0] == 0
+    assert (tmp_path / "board.txt").read_text() == (tmp_path / "model.txt").read_text()
+
+
+def test_the_boards_error_rate_agrees_with_that_of_software(rig, simulation, treeldpc):
+    """Software adds Gaussian noise and quantises; the board draws levels from a table with another generator."""
+    common = ("ber", rig.folder, "--ebn0", "1:3:2", "--frame-errors", 1500, "--json")
+    board = json.loads(treeldpc(*common, "--port", simulation.port)[1])["points"]
+    software = json.loads(treeldpc(*common, "--workers", 1)[1])["points"]
+    assert [point["frame_errors"] for point in board] == [1500, 1500]
+    for pair in zip(board, software, strict=True):
+        table = [[point["frame_errors"], point["frames"] - point["frame_errors"]] for point in pair]
+        assert stats.chi2_contingency(table).pvalue > 0.001
+        for key in ("ber", "mean_iterations"):
+            assert pair[0][key] == pytest.approx(pair[1][key], rel=0.15)
+
+
+def test_ber_keeps_its_counts_when_the_cable_is_pulled(rig, simulation, treeldpc, tmp_path, monkeypatch):
+    def pulling(board, *args, run=Instrument.run_tester, **options):
+        for counts in run(board, *args, **options):
+            yield counts
+            seen.append(counts)
+            if counts.frames:
+                simulation.close()
+
+    seen = []
+    monkeypatch.setattr(Instrument, "run_tester", pulling)
+    options = ("--ebn0", 2, "--frame-errors", 10**6, "--port", simulation.port, "-o", "curve.json")
+    status, _, err = treeldpc("ber", rig.folder, *options)
+    assert (status, "check the cable" in err) == (3, True)
+    [point] = json.loads((tmp_path / "curve.json").read_text())["points"]
+    assert (point["frames"], point["frame_errors"]) == seen[-1][:2]
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_virtual_serves_until_it_is_stopped_and_leaves_no_simulator(rig, tmp_path, stop):
+    link = tmp_path / "my board"
+    link.symlink_to(tmp_path / "left by a killed run")
+    command = [sys.executable, "-m", "treeldpc.cli", "virtual", rig.folder, "--link", link, "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        try:
+            assert json.loads(process.stdout.readline())["port"] == str(link)
+            [simulator] = psutil.Process(process.pid).children()
+            with rig.connect(link) as board:
+                assert board.has_tester
+        finally:
+            process.send_signal(stop)
+    deadline = time.monotonic() + 60
+    while simulator.is_running() and simulator.status() != psutil.STATUS_ZOMBIE:
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    assert (process.returncode, link.is_symlink()) == ((130, False) if stop == signal.SIGINT else (-stop, True))
+
+
+def test_virtual_does_not_replace_a_file(rig, treeldpc, tmp_path):
+    (tmp_path / "notes").write_text("kept")
+    status, _, err = treeldpc("virtual", rig.folder, "--link", "notes")
+    assert (status, "already exists" in err, (tmp_path / "notes").read_text()) == (2, True, "kept")
