@@ -83,7 +83,9 @@ def environment(tool: str) -> dict[str, str]:
         path[:0] = [str(program.parent)]
         path += [str(find(needed).parent) for needed in _VERILATOR_NEEDS]
         if program == _in_wheel(tool):
-            env["VERILATOR_ROOT"] = str(_plain_alias(program.parents[1]))
+            root = _plain_alias(program.parents[1])
+            env["VERILATOR_ROOT"] = str(root)
+            env["VERILATOR_BIN"] = str(root / "bin" / "verilator_bin")  # its launcher gives the shell this unquoted
             # The wheel's makefile lacks the flag that includes a precompiled header, and calls plain `python`.
             env["MAKEFLAGS"] = f"CFG_CXXFLAGS_PCH_I=-include PYTHON3={Path(sys.executable).name}"
     env["PATH"] = os.pathsep.join(path)
@@ -160,7 +162,7 @@ def _in_wheel(tool: str) -> Path | None:
 def _plain_alias(folder: Path) -> Path:
     if is_plain(folder):
         return folder
-    alias = plain_folder() / f"{folder.name}-{hashlib.sha256(os.fsencode(folder)).hexdigest()[:12]}"
+    alias = plain_folder() / f"alias-{hashlib.sha256(os.fsencode(folder)).hexdigest()[:12]}"
     with suppress(FileExistsError):  # its name says where it leads
         alias.symlink_to(folder)
     return alias
