@@ -59,12 +59,10 @@ def build_bitstream(
     home = _home(folder, board)
     path = home / f"decoder{board.family.bitstream_suffix}"
     with exclusive(home):
-        for stale in (path, home / SUMMARY):  # if this build fails, an older one must not pass for its result
-            stale.unlink(missing_ok=True)
         routed, tester = _routed(folder, blueprint, board, tester, seed)
         fmax_mhz, link_fmax_mhz = _closing_clocks(routed)
         setting = _chosen_setting(board, fmax_mhz, clock_mhz)
-        write_atomic(path, _packed(routed, setting).read_bytes())
+        bits = _packed(routed, setting).read_bytes()
         figures = {
             "format": FORMAT,
             "bitstream": str(path),
@@ -80,6 +78,7 @@ def build_bitstream(
             "critical_path": str(routed.folder / CRITICAL_PATH),
             "tool_seconds": round(routed.netlist.seconds + routed.seconds, 1),
         }
+        write_atomic(path, bits)
         write_atomic(home / SUMMARY, json.dumps(figures, indent=2) + "\n")
     return Bitstream(path, board, figures)
 

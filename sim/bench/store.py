@@ -11,6 +11,7 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from functools import cache
 from pathlib import Path
+from typing import NoReturn
 
 from treeldpc.boards.steps import exclusive
 from treeldpc.common import tools
@@ -48,11 +49,12 @@ def load_results(path: Path) -> dict[str, Result]:
     if not path.exists():
         return {}
     try:
-        stored = json.loads(path.read_bytes())
-        if (found := stored["format"]) == FORMAT:
+        stored = json.loads(path.read_bytes(), parse_constant=_refuse)
+        if (found := int(stored["format"])) == FORMAT:
             return {name: _checked(Result(**result)) for name, result in stored["rows"].items()}
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise BadInput(f"{path} is not a file of benchmark results ({error!r}); restore or delete it") from error
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else error
+        raise BadInput(f"{path} is not a file of benchmark results ({cause}); restore or delete it") from error
     raise BadInput(f"{path} has format {found}, and this release reads format {FORMAT}; upgrade treeldpc")
 
 
@@ -62,6 +64,10 @@ def store_result(path: Path, name: str, result: Result) -> None:
         results = {**load_results(path), name: result}
         rows = {name: asdict(results[name]) for name in sorted(results)}
         write_atomic(path, json.dumps({"format": FORMAT, "rows": rows}, indent=1, allow_nan=False) + "\n")
+
+
+def _refuse(constant: str) -> NoReturn:
+    raise ValueError(f"{constant} is not a figure")
 
 
 def _checked(result: Result) -> Result:

@@ -86,13 +86,13 @@ def flow(monkeypatch, tmp_path):
         ({"hold_met": False}, "hold time"),
     ],
 )
-def test_a_build_that_misses_timing_leaves_no_bitstream(flow, fault, message):
+def test_a_build_that_misses_timing_writes_no_bitstream(flow, fault, message):
     earlier = flow.build().path
-    assert earlier.exists()
+    (flow.folder / "packed").write_text("bits that miss timing")
     vars(flow).update(fault)
     with pytest.raises(CheckFailed, match=message):
         flow.build()
-    assert not earlier.exists()
+    assert earlier.read_text() == "bits"
 
 
 @pytest.mark.parametrize("fault", [{"tester_luts": 80_000}, {"tester_routes": False}])

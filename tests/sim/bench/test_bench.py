@@ -54,7 +54,12 @@ def test_the_text_around_the_tables_is_kept(run, tmp_path):
 
 @pytest.mark.parametrize(
     ("stored", "message"),
-    [('{"format": 2}', "upgrade treeldpc"), ("[", "restore or delete"), ('{"format": 1, "rows": {"a": 1}}', "restore")],
+    [
+        ('{"format": 2}', "upgrade treeldpc"),
+        ("[", "restore or delete"),
+        ("[NaN]", "NaN is not"),
+        ('{"format": 1, "rows": {"a": 1}}', "restore"),
+    ],
 )
 def test_unreadable_results_are_refused_and_kept(run, tmp_path, stored, message):
     (tmp_path / "benchmarks.json").write_text(stored)
