@@ -6,10 +6,10 @@ from treeldpc.golden import Arithmetic, Schedule
 
 from ..architecture import Architecture
 from ..blueprint import Blueprint, Layout, Shape
-from .cost import estimate
+from .cost import estimate, expected_period
 from .engine import FoldedEngine
-from .plan import Plan
-from .scheduler import make_plan
+from .plan import MAX_PERIOD, Plan
+from .scheduler import choose_pipeline, make_plan
 
 MAX_LANES = 64
 _USUAL_LANES = (*range(1, 13), 14, 16, 20, 24, 28, 32)  # more take long to route, and are built only on request
@@ -30,6 +30,11 @@ def _shapes(code: Code, lanes: int | None) -> list[Shape]:
 
 def _schedule(code: Code, arithmetic: Arithmetic, shape: Shape) -> tuple[Schedule, Layout]:
     _check(code, shape.lanes)
+    if (period := expected_period(code, choose_pipeline(code, shape.lanes))) > MAX_PERIOD // 2:
+        raise BadInput(
+            f"an iteration of {code.name} would take about {period:,} clocks on {shape.lanes} lanes, and a folded "
+            f"decoder's limit is {MAX_PERIOD // 2:,}; use more --lanes, or split the longest checks"
+        )
     plan = make_plan(code, shape.lanes)
     return plan.schedule, plan.layout
 

@@ -33,7 +33,7 @@ def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str) -> E
     total += _networks(family, sizes, pipeline) + _delay_lines(family, sizes, pipeline)
     for width in (sizes.instruction.size, lanes * arithmetic.message_bits):
         total += _paged(family, math.ceil(period * _PERIOD_MARGIN), width)
-    total += logic_cost(family, 95 + 7 * period.bit_length() + 4 * sizes.address_bits, 45 + 3 * sizes.address_bits, 130)
+    total += logic_cost(family, 25 + 7 * period.bit_length() + 4 * sizes.address_bits, 45 + 3 * sizes.address_bits, 130)
     total += frame_queue_cost(family, SLOTS, sizes.words, lanes)
     if is_buffered(shape):
         total += frame_queue_cost(family, SLOTS, sizes.words, lanes * arithmetic.llr_bits)
@@ -78,7 +78,7 @@ def _lane(family: str, sizes: Sizes, pipeline: Pipeline) -> Resources:
     table_bits = min(value, (thresholds(sizes.arithmetic)[-1] - 1).bit_length() + 1)
     table = (bits - 1) * (1 + 0.5 * 2 ** (table_bits - 4))
     pointers = 2 * (pipeline.results.bit_length() - 1)
-    luts = _adder(family, value) + _adder(family, bits + 1) + table + 9 * (bits - 1) + pointers + 3
+    luts = _adder(family, value) + _adder(family, bits + 1) + table + 12 * (bits - 1) + pointers
     cost = logic_cost(family, luts, 1, value + 5 * bits + pointers)
     return cost + memory_cost(family, pipeline.results, 2 * bits - 1)
 

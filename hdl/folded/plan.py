@@ -13,6 +13,9 @@ from treeldpc.golden.schedule import Indices
 from ..blueprint import Blueprint, Layout
 from .pipeline import MAX_RESULTS, Pipeline
 
+MAX_PERIOD = 2**21
+_REGENERATE = "generate the design again from its code, giving changes as options"
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -60,7 +63,7 @@ class Plan:
         """The first condition for no conflict and no lost update that does not hold, if there is one."""
         pipeline, columns = self.pipeline, self.code.edge_columns
         lanes, first, last = self.check_times()
-        if not (pipeline.span >= 1 and pipeline.lag <= self.period <= _MAX_PERIOD and last.max() < self.period):
+        if not (pipeline.span >= 1 and pipeline.lag <= self.period <= MAX_PERIOD and last.max() < self.period):
             return "an iteration is long enough for its reads and for the pipeline"
         if pipeline.results < 2 or pipeline.results.bit_count() != 1:
             return "a lane holds a power of two of results"
@@ -85,10 +88,6 @@ class Plan:
     def _results_last(self, ends: Indices) -> bool:
         iterations, heirs = np.divmod(np.arange(len(ends)) + self.pipeline.results, len(ends))
         return bool((ends[heirs] + iterations * self.period - ends >= self.pipeline.result_life).all())
-
-
-_REGENERATE = "generate the design again from its code, giving changes as options"
-_MAX_PERIOD = 2**24
 
 
 def _table(layout: Layout, name: str, length: int, largest: int) -> Indices:

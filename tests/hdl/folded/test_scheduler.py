@@ -2,6 +2,10 @@ import numpy as np
 import pytest
 
 from treeldpc.codes import Code, load_code
+from treeldpc.common.errors import BadInput
+from treeldpc.golden import Arithmetic
+from treeldpc.hdl.blueprint import Shape
+from treeldpc.hdl.folded import FOLDED
 from treeldpc.hdl.folded.cost import expected_period
 from treeldpc.hdl.folded.scheduler import make_plan
 
@@ -50,3 +54,9 @@ def test_random_matrices_get_the_same_sound_plan_every_time(irregular_code):
         assert plan.broken_rule() is None
         plan.schedule.validate(code)
         assert (plan.schedule, plan.layout) == (again.schedule, again.layout)
+
+
+def test_an_iteration_of_millions_of_clocks_is_refused():
+    code = Code.from_rows([range(8000), *([r] for r in range(7000))], 8000)
+    with pytest.raises(BadInput, match="use more --lanes"):
+        FOLDED.schedule(code, Arithmetic(4, 4, 1, 1), Shape("folded", 1, 1))
