@@ -12,6 +12,7 @@ import numpy as np
 from treeldpc.codes.formats.text import Line, decode_text, read_bytes, split_lines
 from treeldpc.common.errors import BadInput
 from treeldpc.common.files import replacing
+from treeldpc.common.progress import notice
 
 _NPY_MARK = b"\x93NUMPY"
 _WHOLE_NUMBERS = re.compile(r"[0-9+-]*")
@@ -91,4 +92,12 @@ def _from_text(data: bytes, path: Path, bit_strings: bool) -> np.ndarray:
         if len(rows[-1]) != len(rows[0]):
             raise line.error(f"{len(rows[-1]):,} values, where the first row has {len(rows[0]):,}; make the rows equal")
     values = np.atleast_2d(rows)
+    if not whole and values.shape[1] > 2 and _numbers_the_columns(values):
+        notice(f"{path}: skipped the first row, which numbers the columns")
+        return values[1:]
     return values.clip(-(2**53), 2**53).astype(np.int64) if whole else values
+
+
+def _numbers_the_columns(values: np.ndarray) -> bool:
+    """pandas writes 0, 1, 2 and so on above the data. Above fractions, that is surely no frame."""
+    return np.array_equal(values[0], np.arange(values.shape[1])) and bool(np.any(values != np.rint(values)))

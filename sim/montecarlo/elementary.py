@@ -1,4 +1,4 @@
-"""The exponential and the logarithm on float32 vectors, each good to a few parts in a million."""
+"""Elementary functions on float32 vectors, each good to a few parts in a million."""
 
 import math
 from typing import Any
@@ -18,9 +18,11 @@ def _fitted(function: Any, degree: int, low: float, high: float) -> tuple[float,
     return tuple(float(np.float32(value)) for value in series.coef[::-1])
 
 
-# Each series leaves out its constant term, so that exp(0) and log(1) are exact.
+# The first two series leave out their constant term, so that exp(0) and log(1) are exact.
 _POWER_OF_TWO = _fitted(lambda x: np.expm1(x * math.log(2)) / x, 3, -0.5, 0.5)
 _LOGARITHM = _fitted(lambda x: np.log1p(x) / x, 5, math.sqrt(0.5) - 1, math.sqrt(2) - 1)
+_SINE = _fitted(lambda square: np.sin(np.sqrt(square)) / np.sqrt(square), 4, 0, math.pi**2 / 4)
+_COSINE = _fitted(lambda square: np.cos(np.sqrt(square)), 4, 0, math.pi**2 / 4)
 _LOG_2 = math.log(2)
 _LEAST_POWER = math.log2(SMALLEST_PROBABILITY)
 _MANTISSA = 2**23
@@ -52,3 +54,9 @@ def log(x: Any) -> Any:
     exponent = (float_bits(x) - _ROOT_HALF) & -_MANTISSA
     excess = from_bits(float_bits(x) - exponent) - 1
     return multiply_add(_series(_LOGARITHM, excess), excess, to_float(exponent) * (_LOG_2 / _MANTISSA))
+
+
+@inlined
+def cos_sin(x: Any) -> tuple[Any, Any]:
+    """For x within a right angle of 0."""
+    return _series(_COSINE, x * x), _series(_SINE, x * x) * x

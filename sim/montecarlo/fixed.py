@@ -53,10 +53,13 @@ class _Program(NamedTuple):
 
 
 class _State(NamedTuple):
-    """As in the model. `age` is the lanes' age up to 2, as a vector."""
+    """`in_flight` holds an edge's value from READ to CHECK, and then the change of its message until LAND.
+
+    `age` is the lanes' age up to 2, as a vector.
+    """
 
     posterior: np.ndarray
-    landed: np.ndarray
+    messages: np.ndarray
     in_flight: np.ndarray
     age: np.ndarray
 
@@ -106,21 +109,18 @@ def _compile(design: Design, ceiling: int) -> _Program:
 
 @inlined
 def _read(graph: Graph, state: _State, edges: np.ndarray, late: int) -> None:
-    has_landed = load(state.age, 0) > late
+    has_message = load(state.age, 0) > late
     for edge in edges:
-        old = where(has_landed, load(state.landed, edge), 0)
+        old = where(has_message, load(state.messages, edge), 0)
         store(state.in_flight, edge, load(state.posterior, graph.columns[edge]) - old)
 
 
 @inlined
 def _land(graph: Graph, state: _State, edges: np.ndarray, late: int) -> None:
-    begun, has_landed = load(state.age, 0) >= late, load(state.age, 0) > late
+    begun = load(state.age, 0) >= late
     for edge in edges:
-        new = where(begun, load(state.in_flight, edge), 0)
-        old = where(has_landed, load(state.landed, edge), 0)
         column = graph.columns[edge]
-        store(state.posterior, column, load(state.posterior, column) + new - old)
-        store(state.landed, edge, new)
+        store(state.posterior, column, load(state.posterior, column) + where(begun, load(state.in_flight, edge), 0))
 
 
 @inlined
@@ -132,7 +132,8 @@ def _counted(program: _Program, values: np.ndarray, size: Any) -> Any:
 
 
 @inlined
-def _check(program: _Program, values: np.ndarray, start: int, stop: int) -> None:
+def _check(program: _Program, state: _State, start: int, stop: int, late: int) -> None:
+    values, has_message = state.in_flight, load(state.age, 0) > late
     # The table never falls, so it can be applied after the minimum: twice a check, not once an edge.
     smallest = second = filled(values, program.ceiling)
     signs = filled(values, 0)
@@ -144,7 +145,9 @@ def _check(program: _Program, values: np.ndarray, start: int, stop: int) -> None
     for edge in range(start, stop):
         value = load(values, edge)
         size = where(magnitude(value) == smallest, for_smallest, usual)
-        store(values, edge, where((signs ^ value) < 0, 0 - size, size))
+        new = where((signs ^ value) < 0, 0 - size, size)
+        store(values, edge, new - where(has_message, load(state.messages, edge), 0))
+        store(state.messages, edge, new)
 
 
 @inlined
@@ -190,13 +193,14 @@ def _run(
             state.age[0, lane] = min(lanes.age[lane], 2)
         for step in program.steps:
             action, time, items = step[0], step[1], program.items[step[2] : step[3]]
+            late = time // program.period
             if action == _READ:
-                _read(graph, state, items, time // program.period)
+                _read(graph, state, items, late)
             elif action == _LAND:
-                _land(graph, state, items, time // program.period)
+                _land(graph, state, items, late)
             elif action == _CHECK:
                 for check in items:
-                    _check(program, state.in_flight, graph.row_starts[check], graph.row_starts[check + 1])
+                    _check(program, state, graph.row_starts[check], graph.row_starts[check + 1], late)
             else:
                 _test(graph, program, state, lanes, time, limits, may_stop, result)
         taken, busy = refill(lanes, inputs, taken, state.posterior)

@@ -71,8 +71,9 @@ def refill(lanes: Lanes, inputs: np.ndarray, taken: int, state: np.ndarray) -> t
         lanes.age[lane] += 1
         if lanes.frame[lane] == IDLE and taken < len(inputs):
             lanes.frame[lane], lanes.age[lane] = taken, 0
-            for row in range(inputs.shape[1]):
-                state[row, lane] = inputs[taken, row]
+            place, frame = np.uint64(lane), inputs[taken]
+            for row in range(np.uint64(len(frame))):
+                state[row, place] = frame[row]
             taken += 1
         if lanes.frame[lane] != IDLE:
             busy |= 1 << lane
@@ -85,9 +86,9 @@ def satisfied(graph: Graph, posterior: np.ndarray, candidates: int) -> int:
     for check in range(len(graph.row_starts) - 1):
         if not candidates:
             break
-        odd = filled(posterior, 0) < 0
+        odd = filled(posterior, 0)
         for edge in range(graph.row_starts[check], graph.row_starts[check + 1]):
-            odd = odd ^ (load(posterior, graph.columns[edge]) < 0)
+            odd = odd ^ (load(posterior, graph.columns[edge]) + 0)  # adding 0 clears the sign of a real -0
         candidates &= ~lane_bits(odd)
     return candidates
 
@@ -104,8 +105,9 @@ def retire(lanes: Lanes, lane: int, iterations: int, converged: int, result: Dec
 
 @inlined
 def write_signs(posterior: np.ndarray, lane: int, bits: np.ndarray) -> None:
-    for column in range(len(bits)):
-        bits[column] = posterior[column, lane] < 0
+    place = np.uint64(lane)
+    for column in range(np.uint64(len(bits))):
+        bits[column] = posterior[column, place] < 0
 
 
 @inlined

@@ -46,7 +46,7 @@ def plot(traces: Sequence[Trace], path: Path, rate: str = "fer", title: str = ""
         figure.savefig(scratch, dpi=110, metadata={"Date": None} if path.suffix.lower() == ".svg" else None)
         if path.suffix.lower() == ".png":  # a palette makes the file a third of the size
             with Image.open(scratch) as image:
-                small = image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+                small = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
             small.save(scratch, optimize=True)
 
 

@@ -102,6 +102,7 @@ def _csv_document(text: str) -> dict[str, Any]:
     rows = list(csv.DictReader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     if not rows or any(None in row or None in row.values() for row in rows):
         raise ValueError("it needs a heading, and rows as long as that")
+    rows = [{key.strip().lower(): value.strip() for key, value in row.items()} for row in rows]
     if len({row["identity"] for row in rows}) > 1:
         raise ValueError("its rows are from different simulations")
     return {**{key: value.removeprefix("'") for key, value in rows[0].items()}, "points": rows}
@@ -109,6 +110,8 @@ def _csv_document(text: str) -> dict[str, Any]:
 
 def _curve(document: dict[str, Any]) -> Curve:
     setup = {key: str(document[key]) for key in ("label", "channel", "identity")}
+    if setup["channel"] not in AXES:
+        raise ValueError(f"its channel is {setup['channel']!r}, not {' or '.join(AXES)}")
     curve = Curve({**setup, "k": _count(document["k"]), "field": _count(document["field"])})
     for point in document["points"]:
         counts = (_count(point[part.name]) for part in fields(Tally) if part.name != "seconds")
@@ -127,6 +130,7 @@ def _real(value: Any) -> float:
 
 
 def _count(value: Any) -> int:
-    if not str(value).strip().isdecimal() or int(value) >= 2**64:
+    digits = str(value).removesuffix(".0")
+    if not digits.isdecimal() or int(digits) >= 2**64:
         raise ValueError(f"{value!r} is not a count")
-    return int(value)
+    return int(digits)

@@ -170,27 +170,39 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
 
 @intrinsic
-def lane_bits(_: Any, mask: Any) -> Any:
-    """A comparison's result as an integer, with lane i in bit i."""
+def lane_bits(_: Any, vector: Any) -> Any:
+    """The lanes' sign bits, or a comparison's results, as an integer with lane i in bit i."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.zext(builder.bitcast(args[0], ir.IntType(mask.lanes)), ir.IntType(64))
+        width = 1 if vector == vector.mask else vector.element.bitwidth
+        whole = ir.VectorType(ir.IntType(width), vector.lanes)
+        signs = builder.icmp_signed("<", builder.bitcast(args[0], whole), whole(None))
+        return builder.zext(builder.bitcast(signs, ir.IntType(vector.lanes)), ir.IntType(64))
 
-    return types.int64(mask), emit
+    return types.int64(vector), emit
+
+
+def _real_call(name: str, *operands: Any) -> Any:
+    vector = Vector(types.float32)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        values = [_spread(context, builder, *pair, vector) for pair in zip(args, signature.args, strict=True)]
+        kind = ir.FunctionType(values[0].type, [value.type for value in values])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{vector.lanes}f32")
+        return builder.call(function, values)
+
+    return vector(*operands), emit
 
 
 @intrinsic
 def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a * b + c on float32 vectors, in one instruction where there is one."""
-    vector = Vector(types.float32)
+    return _real_call("fmuladd", a, b, c)
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        operands = [_spread(context, builder, *pair, vector) for pair in zip(args, signature.args, strict=True)]
-        kind = ir.FunctionType(operands[0].type, [operands[0].type] * 3)
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{vector.lanes}f32")
-        return builder.call(function, operands)
 
-    return vector(a, b, c), emit
+@intrinsic
+def sqrt(_: Any, x: Any) -> Any:
+    return _real_call("sqrt", x)
 
 
 def _conversion(element: Any, instruction: Callable[..., Any]) -> Any:

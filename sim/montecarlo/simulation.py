@@ -4,17 +4,16 @@ The frames at a point form one endless sequence, fixed by the seed, the code and
 at fixed places and each batch has its own generator, so it does not matter who decodes which, or when.
 """
 
-import math
 import threading
 from typing import Any, Literal
 
 import numpy as np
 
-from treeldpc.codes import Code
 from treeldpc.common.errors import BadInput
 from treeldpc.golden import Design, FloatingDesign
-from treeldpc.golden.channel import noise_sigma
 
+from .channels import awgn, quantized, symmetric
+from .codewords import RandomCodewords
 from .fixed import FixedDecoder
 from .floating import FloatingDecoder
 from .tally import Tally
@@ -41,30 +40,6 @@ def point_seed(seed: int, level: float, frame: int) -> np.random.SeedSequence:
     return np.random.SeedSequence(seed, spawn_key=(round(level * 1e12) % 2**64 | 2**64, frame))
 
 
-def awgn(code: Code, words: np.ndarray, ebn0_db: float, rng: np.random.Generator) -> np.ndarray:
-    """`golden.awgn_llrs` in float32 and in place, which is several times as fast."""
-    sigma = float(noise_sigma(code, ebn0_db))
-    llrs = rng.standard_normal(words.shape, np.float32)
-    llrs *= sigma
-    llrs += 1 - 2 * words.view(np.int8)
-    llrs *= 2 / sigma**2
-    return llrs
-
-
-def symmetric(field: int, words: np.ndarray, crossover: float, rng: np.random.Generator) -> np.ndarray:
-    """Each symbol becomes one of the others with chance `crossover`. LLRs if binary, else log-likelihoods."""
-    shifts = rng.integers(1, field, words.shape, np.uint16) * (rng.random(words.shape) < crossover)
-    received = (words + shifts) % field
-    trust = np.float32(math.log((1 - crossover) * (field - 1) / crossover))
-    return np.where(received, -trust, trust) if field == 2 else trust * (received[..., None] == np.arange(field))
-
-
-def quantized(llrs: np.ndarray, llr_scale: float) -> np.ndarray:
-    """`golden.quantize` without leaving float32."""
-    scaled = llrs * np.float32(llr_scale)
-    return np.rint(scaled.clip(-127, 127, out=scaled), out=scaled).astype(np.int8)
-
-
 class Simulation:
     """A design on a channel. Any number of threads may run its batches."""
 
@@ -76,15 +51,16 @@ class Simulation:
             raise BadInput(f"{design.code.name} has k = 0 over GF({self.field}), so it sends nothing; use another code")
         if self.field > 2 and axis == "ebn0":
             raise BadInput(f"a code over GF({self.field}) runs on the symmetric channel; give --crossover, not --ebn0")
+        self._codewords = RandomCodewords(self.encoder)
         self._local = threading.local()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Simulation, (self.design, self.axis, self.seed)
 
     def warm_up(self) -> None:
-        """Compile the decoder now, so that no point is charged for the time, and refuse one that is too large."""
-        shape = (0, self.design.code.n, *[self.field] * (self.field > 2))
-        compiled(self.design).decode(np.zeros(shape, np.int8))
+        """Compile now, so that no point is charged for the time, and refuse a decoder that is too large."""
+        self.count(*self.transmit(0.1, range(0)))
+        del self._local.decoder  # each worker makes its own
 
     def batch(self, frame: int) -> range:
         """The batch that holds this frame. Batches start small, so that a point with many errors ends soon."""
@@ -97,7 +73,7 @@ class Simulation:
         """The codewords and the channel's real output for `frames`, which lie within one batch."""
         code, batch = self.design.code, self.batch(frames.start)
         rng = np.random.Generator(np.random.SFC64(point_seed(self.seed, level, batch.start)))
-        words = self.encoder.encode(rng.integers(0, self.field, (len(batch), self.encoder.k), np.uint8))
+        words = self._codewords.draw(len(batch), rng)
         received = awgn(code, words, level, rng) if self.axis == "ebn0" else symmetric(self.field, words, level, rng)
         received[:, list(code.punctured)] = 0
         part = slice(frames.start - batch.start, frames.stop - batch.start)

@@ -72,6 +72,10 @@ def test_input_that_hurts_gets_a_warning(decoded, values, warning):
     assert warning in given
 
 
+def test_a_heading_of_column_numbers_is_not_a_frame(decoded):
+    np.testing.assert_array_equal(decoded(np.vstack([np.arange(73), LLRS]), name="in.csv")[0], decoded(LLRS)[0])
+
+
 def test_punctured_bits_may_be_left_out(treeldpc):
     Path("code.qc").write_text("3 1 1\n0 0 0\n1 1 0\n")
     Path("in.txt").write_text("5 -6\n")

@@ -27,7 +27,7 @@ def test_a_csv_label_is_not_a_formula_and_a_spreadsheet_may_save_the_file(tmp_pa
     ("change", "message"),
     [
         ({"format": 2}, "has format 2"),
-        ({"channel": "fading"}, "not a whole result file"),
+        ({"channel": "fading"}, "its channel is 'fading'"),
         ({"points": [{"ebn0": 1}]}, "it lacks"),
         ({"points": [CURVE.point(2.5) | {"frame_errors": 1001}]}, "impossible"),
         ({"points": [CURVE.point(2.5) | {"frames": -1}]}, "not a count"),
