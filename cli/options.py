@@ -9,6 +9,7 @@ from typing import Any
 
 from treeldpc.boards.catalog import BOARDS, Board, find_board
 from treeldpc.codes import Code, load_code
+from treeldpc.codes.constructions.names import parse_name
 from treeldpc.common.errors import BadInput, CheckFailed
 from treeldpc.common.progress import notice, step
 from treeldpc.golden import Arithmetic, default_arithmetic
@@ -79,18 +80,18 @@ def blueprint_from(args: argparse.Namespace) -> Blueprint:
 
 def board_from(args: argparse.Namespace, blueprint: Blueprint) -> Board:
     """The board that the user names, or else the one that the design was sized for."""
-    return find_board(args.board or blueprint.board or DEFAULT_TARGET.name, quiet=not os.path.isdir(args.code))
+    return find_board(args.board or blueprint.board or DEFAULT_TARGET.name, quiet=not named_folder(args))
 
 
 def default_folder(args: argparse.Namespace, blueprint: Blueprint) -> Path:
     """The folder that CODE names, or one under build/ that no other choice of options shares."""
     changes = _given(args, _CHANGES)
-    if os.path.isdir(args.code) and not changes:
-        return Path(args.code)
+    if (source := named_folder(args)) and not changes:
+        return source
     parts = [blueprint.design.code.name[:80]]
     parts += ["transposed"] * args.transpose + [blueprint.board] * (blueprint.board != DEFAULT_TARGET.name)
     parts += [value if key in ("arch", "variant") else f"{key}_{value}" for key, value in changes.items()]
-    parts += [blueprint.design.fingerprint[:8]] * os.path.isdir(args.code)
+    parts += [blueprint.design.fingerprint[:8]] * bool(source)
     return Path("build", re.sub(r"[^\w.-]|^[.-]", "_", "-".join(parts), flags=re.ASCII))
 
 
@@ -98,19 +99,25 @@ def generated(args: argparse.Namespace) -> tuple[Path, Blueprint]:
     """A folder that holds the decoder. Verilog that `gen` already wrote for it is used as it is."""
     blueprint = blueprint_from(args)
     folder = default_folder(args, blueprint)
-    ready = (folder / VERILOG).is_file() if folder == Path(args.code) else is_current(folder, blueprint)
+    ready = (folder / VERILOG).is_file() if folder == named_folder(args) else is_current(folder, blueprint)
     if not ready:
         with step(f"Generating {folder}"):
             write_folder(blueprint, folder)
     return folder, blueprint
 
 
+def named_folder(args: argparse.Namespace) -> Path | None:
+    """The folder that CODE names, if it does. As with files, a code's name wins over a folder of that name."""
+    path = os.path.expanduser(args.code)
+    return Path(path) if os.path.isdir(path) and not parse_name(args.code) else None
+
+
 def _stored(args: argparse.Namespace) -> Blueprint | None:
-    if not os.path.isdir(args.code):
+    if not (folder := named_folder(args)):
         return None
     if args.transpose:
         raise BadInput(f"{args.code} is a design's folder, whose H is settled; drop --transpose")
-    return load_folder(args.code)
+    return load_folder(folder)
 
 
 def _given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from treeldpc.golden import Arithmetic
 
-from .logic import delayed, register, wire
+from .logic import delayed, register, unless, wire
 from .magnitudes import binary_magnitude, thermometer_magnitude
 from .repeated import Repeated
 
@@ -69,7 +69,7 @@ def _coding(arithmetic: Arithmetic) -> type[_Thermometer | _Binary]:
 def _fan_ins(degree: int, arithmetic: Arithmetic) -> list[int]:
     """How many summaries each stage of the tree merges into one."""
     coding, stages = _coding(arithmetic), []
-    while degree > 1:
+    while degree > 1 or not stages:
         stages.append(degree if degree <= coding.last_fan_in else coding.fan_in)
         degree = -(-degree // stages[-1])
     return stages
@@ -81,50 +81,72 @@ def check_latency(degree: int, arithmetic: Arithmetic) -> int:
 
 
 class CheckUnit(Repeated):
-    """Min-sum on one whole check a clock, `check_latency` clocks deep.
+    """Min-sum on one whole check a clock, `check_latency` clocks deep, or `latency` if that is given and more.
 
     Values and messages are two's complement, first edge lowest. Scaling comes before the minimum: as it never
-    decreases, the result is the same, and the tree is only as wide as a message. With `negate`, the messages have
-    the opposite sign, so that they can be taken back by an adder.
+    decreases, the result is the same, and the tree is only as wide as a message. `clear` makes the messages zero
+    two clocks later.
+
+    The other options spare a subtractor its LUT for inverting each bit: the values can come `inverted`, and the
+    messages can leave `negated`.
     """
 
     kind = "check"
 
-    def __init__(self, degree: int, value_bits: int, arithmetic: Arithmetic, negate: bool = False) -> None:
-        self._degree, self._value_bits, self._arithmetic, self._negate = degree, value_bits, arithmetic, negate
-        self.latency = check_latency(degree, arithmetic)
+    def __init__(
+        self,
+        degree: int,
+        value_bits: int,
+        arithmetic: Arithmetic,
+        *,
+        latency: int = 0,
+        inverted: bool = False,
+        negated: bool = False,
+    ) -> None:
+        self._degree, self._value_bits, self._arithmetic = degree, value_bits, arithmetic
+        self._inverted, self._negated = inverted, negated
+        self.latency = max(latency, check_latency(degree, arithmetic))
         super().__init__(
-            (degree, value_bits, arithmetic, negate),
-            {"values": In(degree * value_bits), "messages": Out(degree * arithmetic.message_bits)},
+            (degree, value_bits, arithmetic, self.latency, inverted, negated),
+            {"values": In(degree * value_bits), "clear": In(1), "messages": Out(degree * arithmetic.message_bits)},
         )
 
     def logic(self) -> Module:
         m = Module()
         arithmetic, coding = self._arithmetic, _coding(self._arithmetic)
+        values = wire(m, "true_values", ~self.values) if self._inverted else self.values
         edges = []
         for i in range(self._degree):
-            value = self.values.word_select(i, self._value_bits)
+            value = values.word_select(i, self._value_bits)
             magnitude = register(m, f"magnitude{i}", coding.magnitude(m, f"value{i}", value, arithmetic))
             no_second = Const(2 ** len(magnitude) - 1)
             edges.append(_Summary(magnitude, no_second, register(m, f"negative{i}", value[-1])))
 
-        tree, fan_ins = edges, _fan_ins(self._degree, arithmetic)
-        for stage, fan_in in enumerate(fan_ins):
-            merged = (reduce(partial(self._merge, m), tree[i : i + fan_in]) for i in range(0, len(tree), fan_in))
-            tree = [
-                _Summary(*(register(m, f"{name}{stage}_{i}", part) for name, part in summary._asdict().items()))
-                for i, summary in enumerate(merged)
-            ]
-
+        everyone = self._summary(m, edges)
         messages = []
         for i, edge in enumerate(edges):
-            own = delayed(m, f"magnitude{i}", edge.smallest, len(fan_ins))
-            others_sign = delayed(m, f"negative{i}", edge.parity, len(fan_ins)) ^ tree[0].parity
-            negative = wire(m, f"sign{i}", ~others_sign if self._negate else others_sign)
-            magnitude = wire(m, f"others{i}", coding.of_others(m, own, tree[0]), arithmetic.message_bits)
+            own = delayed(m, f"magnitude{i}", edge.smallest, self.latency - 2)
+            others_sign = delayed(m, f"negative{i}", edge.parity, self.latency - 2) ^ everyone.parity
+            negative = wire(m, f"sign{i}", ~others_sign if self._negated else others_sign)
+            magnitude = wire(m, f"others{i}", coding.of_others(m, own, everyone), arithmetic.message_bits)
             messages.append(register(m, f"message{i}", _with_sign(magnitude, negative)))
         m.d.comb += self.messages.eq(Cat(messages))
         return m
+
+    def _summary(self, m: Module, tree: list[_Summary]) -> _Summary:
+        """Of all edges, `latency - 2` clocks later."""
+        fan_ins = _fan_ins(self._degree, self._arithmetic)
+        fan_ins += [1] * (self.latency - 2 - len(fan_ins))
+        for stage, fan_in in enumerate(fan_ins, 1):
+            tree = [reduce(partial(self._merge, m), tree[i : i + fan_in]) for i in range(0, len(tree), fan_in)]
+            if stage == len(fan_ins):
+                ((smallest, second, parity),) = tree
+                tree = [_Summary(unless(self.clear, smallest), unless(self.clear, second), parity)]
+            tree = [
+                _Summary(*(register(m, f"{name}{stage}_{i}", part) for name, part in summary._asdict().items()))
+                for i, summary in enumerate(tree)
+            ]
+        return tree[0]
 
     def _merge(self, m: Module, a: _Summary, b: _Summary) -> _Summary:
         ordered = _coding(self._arithmetic).ordered

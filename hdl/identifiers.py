@@ -26,6 +26,7 @@ sync_reject_on table tagged task this throughout time timeprecision timeunit tra
 trior trireg type typedef union unique unique0 unsigned until until_with untyped use uwire var vectored virtual void
 wait wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
 """
+KEYWORDS = frozenset(_KEYWORDS.split())
 _PORT = re.compile(r"clk|rst|[sm]_axis_t(data|user|valid|ready|last)")
 
 
@@ -36,5 +37,5 @@ def check_module_name(name: str) -> None:
             f"{name!r} cannot name a Verilog module; start with a letter and use up to {_LONGEST} ASCII letters and "
             "digits, with single underscores between them"
         )
-    if name in _KEYWORDS.split() or _PORT.fullmatch(name):
+    if name in KEYWORDS or _PORT.fullmatch(name):
         raise BadInput(f"{name!r} is a Verilog keyword or one of the core's ports; choose another --name")

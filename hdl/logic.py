@@ -27,6 +27,15 @@ def delayed(m: Module, name: str, value: Value, clocks: int) -> Value:
     return value
 
 
+def unless(clear: Value, value: Value) -> Value:
+    """`value`, or zero while `clear`.
+
+    Written as a multiplexer, this would become the following register's reset input. All registers of an ECP5 tile
+    share theirs, so many different ones scatter a datapath over the device.
+    """
+    return value & ~clear.replicate(len(value))
+
+
 def successor(counter: Value, modulus: int) -> Value:
     """The next value of a counter that runs from 0 to `modulus - 1`."""
     return Mux(counter == modulus - 1, 0, counter + 1)

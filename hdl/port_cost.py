@@ -23,6 +23,11 @@ def memory_cost(family: str, depth: int, width: int) -> Resources:
         return Resources(-(-depth // 16) * -(-width // 4) * 6 + width * (depth > 16), width)
     if family == "ice40" and depth * width < 64:
         return Resources(2 * depth * width, depth * width + width)
+    return block_ram_cost(family, depth, width)
+
+
+def block_ram_cost(family: str, depth: int, width: int) -> Resources:
+    """A memory that is told to be block RAM."""
     return Resources(brams=min(-(-depth // deep) * -(-width // wide) for deep, wide in _BLOCK_SHAPES[family]))
 
 

@@ -6,7 +6,8 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from .logic import wire
+from .logic import register, wire
+from .replica import LOADS, replica
 from .skid import SkidBuffer
 from .words import words
 
@@ -27,23 +28,39 @@ class _Regrouper(wiring.Component):
         self._n, self._width, self._new_width, self._symbol_bits = n, width, new_width, symbol_bits
         super().__init__({"i": In(words(width, symbol_bits, tag)), "o": Out(words(new_width, symbol_bits, tag))})
 
-    def _shift_in(self, m: Module, symbols: int) -> tuple[Signal, Signal]:
-        """A register that takes each word in at its top, which needs no multiplexer, and the latest tag."""
-        held = Signal(symbols * self._symbol_bits, reset_less=True)
-        tag = Signal(self.i.p.tag.shape(), reset_less=True)
-        with m.If(self.i.valid & self.i.ready):
-            m.d.sync += [held.eq(Cat(held[len(self.i.p.data) :], self.i.p.data)), tag.eq(self.i.p.tag)]
-        return held, tag
-
 
 class Gather(_Regrouper):
-    """Collects a whole frame into one word. Latency 1 from the last word; one clock more than its words a frame."""
+    """Collects a whole frame into one word. Latency 2 from the last word; two clocks more than its words a frame.
+
+    Words shift in from the top, which needs no multiplexer, a clock after they are taken, so that the many enables
+    come straight from registers.
+    """
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        held, tag = self._shift_in(m, -(-self._n // self._width) * self._width)
-        m.d.comb += [self.i.ready.eq(~self.o.valid), self.o.p.data.eq(held), self.o.p.last.eq(1), self.o.p.tag.eq(tag)]
-        m.d.sync += self.o.valid.eq(Mux(self.o.valid, ~self.o.ready, self.i.valid & self.i.p.last))
+        count = -(-self._n // self._width)
+        closed = Signal()
+        taken = wire(m, "taken", self.i.valid & ~closed)
+        word = register(m, "word", self.i.p.data)
+        columns = [Signal(count, name=f"column{bit}", reset_less=True) for bit in range(len(word))]
+        together = max(LOADS // count, 1)
+        for start in range(0, len(word), together):
+            with m.If(replica(m, f"shift{start}", taken)):
+                for bit in range(start, min(start + together, len(word))):
+                    m.d.sync += columns[bit].eq(Cat(columns[bit][1:], word[bit]))
+
+        tag = Signal.like(self.i.p.tag, reset_less=True)
+        with m.If(~closed):
+            m.d.sync += [tag.eq(self.i.p.tag), closed.eq(self.i.valid & self.i.p.last)]
+        m.d.sync += self.o.valid.eq(closed)
+        with m.If(self.o.valid & self.o.ready):
+            m.d.sync += [self.o.valid.eq(0), closed.eq(0)]
+        m.d.comb += [
+            self.i.ready.eq(~closed),
+            self.o.p.data.eq(Cat(column[index] for index in range(count) for column in columns)),
+            self.o.p.last.eq(1),
+            self.o.p.tag.eq(tag),
+        ]
         return m
 
 
@@ -57,7 +74,8 @@ class Gearbox(_Regrouper):
         capacity = min(push + pop + min(push, pop) - 1, -(-self._n // self._width) * push)
         count = -(-self._n // self._new_width)
 
-        held, tag = self._shift_in(m, capacity * unit)
+        held = Signal(capacity * unit * self._symbol_bits, reset_less=True)
+        tag = Signal.like(self.i.p.tag, reset_less=True)
         m.submodules.skid = skid = SkidBuffer(self.o.signature)
         wiring.connect(m, skid.o, wiring.flipped(self.o))
 
@@ -75,8 +93,9 @@ class Gearbox(_Regrouper):
         popped = wire(m, "popped", skid.i.valid & skid.i.ready)
         moved = [spent + change for change in (0, -push, pop, pop - push)]
         m.d.sync += spent.eq(Mux(popped, Mux(pushed, moved[3], moved[2]), Mux(pushed, moved[1], moved[0])))
-        with m.If(pushed & self.i.p.last):
-            m.d.sync += ended.eq(1)
+        with m.If(pushed):
+            m.d.sync += held.eq(Cat(held[len(self.i.p.data) :], self.i.p.data))
+            m.d.sync += [tag.eq(self.i.p.tag), ended.eq(self.i.p.last)]
         with m.If(popped):
             m.d.sync += index.eq(index + 1)
             with m.If(skid.i.p.last):

@@ -6,6 +6,9 @@ from amaranth.lib.wiring import In, Out
 from .logic import register
 from .repeated import Repeated
 
+LOADS = 72
+"""About how many loads one copy should drive."""
+
 
 class _Replica(Repeated):
     kind = "replica"

@@ -6,9 +6,6 @@ from amaranth import Cat, Const, Module, Mux, Value, signed
 
 from .logic import register, wire
 
-FAN_IN = 4
-"""How many terms are added in one clock."""
-
 _WIDEST_IN_GATES = 6  # entering and leaving an ECP5 carry chain costs as many LUTs as a short sum itself
 
 
@@ -31,24 +28,20 @@ def add(m: Module, name: str, a: Value, b: Value, bits: int, carry_in: int = 0) 
 
 
 def sum_stages(count: int) -> int:
-    """Clocks that adding `count` terms takes; at least one."""
-    stages = 1
-    while count > FAN_IN**stages:
-        stages += 1
-    return stages
+    """Clocks that adding `count` terms takes, one level of adders in each; at least one."""
+    return max((count - 1).bit_length(), 1)
 
 
 def pipelined_sum(m: Module, terms: list[Term], stages: int) -> Value:
     """The sum, ready for the last of its `stages` registers, which the caller adds."""
     for stage in range(stages - 1):
-        sums = [_tree(m, terms[i : i + FAN_IN]) for i in range(0, len(terms), FAN_IN)]
+        sums = [_pair(m, *terms[i : i + 2]) for i in range(0, len(terms), 2)]
         terms = [Term(register(m, f"sum{stage}_{i}", term.value), term.bound) for i, term in enumerate(sums)]
-    return _tree(m, terms).value
+    return _pair(m, *terms).value
 
 
-def _tree(m: Module, terms: list[Term]) -> Term:
-    if len(terms) == 1:
-        return terms[0]
-    a, b = _tree(m, terms[: len(terms) // 2]), _tree(m, terms[len(terms) // 2 :])
+def _pair(m: Module, a: Term, b: Term | None = None) -> Term:
+    if b is None:
+        return a
     bound = a.bound + b.bound
     return Term(add(m, "partial", a.value, b.value, bound.bit_length() + 1), bound)

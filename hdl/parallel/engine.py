@@ -45,7 +45,8 @@ class ParallelEngine(Engine):
         may_stop = register(m, "may_stop", before.passes.any() & ~before.request.keep_going)
         clean = self._is_codeword(m, graph.signs)
         stop = wire(m, "stop", at_limit | (may_stop & clean))
-        m.d.sync += [busy[judged + 1].eq(busy[judged] & ~stop), queue.commit.eq(busy[judged] & stop)]
+        going_on = wire(m, "going_on", busy[judged] & ~stop)
+        m.d.sync += [busy[judged + 1].eq(going_on), queue.commit.eq(busy[judged] & stop)]
         m.d.comb += [
             queue.write.eq(queue.commit),
             queue.slot.eq(after.slot),
@@ -55,9 +56,10 @@ class ParallelEngine(Engine):
             queue.status.bad_length.eq(after.request.bad_length),
         ]
 
+        # A reset empties `busy` a clock before `vacant` follows. No frame can cross the ports in time to notice.
         next_slot = Signal.like(queue.slot)
         m.d.comb += [
-            graph.fresh.eq(~busy[-2]),
+            graph.vacant.eq(~going_on if judged == loop.depth - 3 else ~busy[-3]),
             graph.llrs.eq(self.llrs.p.data),
             self.llrs.ready.eq(~busy[-1] & queue.has_room),
             queue.reserve.eq(self.llrs.valid & self.llrs.ready),

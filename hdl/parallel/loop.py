@@ -16,7 +16,7 @@ VERDICT_LATENCY = 3
 
 @dataclass(frozen=True)
 class Loop:
-    """Stages: the entry register, the sum at each variable, the value for each edge, the check."""
+    """Stages: the sum at each variable, the value for each edge, the check."""
 
     code: Code
     arithmetic: Arithmetic
@@ -32,13 +32,13 @@ class Loop:
 
     @cached_property
     def check_stages(self) -> int:
-        """All checks are padded to the slowest, and so that the verdict is in before the loop closes."""
-        return max(check_latency(int(self.code.row_degrees.max()), self.arithmetic), VERDICT_LATENCY)
+        """All checks are padded to the slowest, and so that a stopped frame's messages can still be cleared."""
+        return max(check_latency(int(self.code.row_degrees.max()), self.arithmetic), VERDICT_LATENCY + 1)
 
     @property
     def depth(self) -> int:
         """Clocks in a pass, and so the number of frames that are decoded at once."""
-        return 1 + self.sum_stages + 1 + self.check_stages
+        return self.sum_stages + 1 + self.check_stages
 
     @property
     def slots(self) -> int:

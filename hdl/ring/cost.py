@@ -2,10 +2,10 @@
 
 from ..architecture import Estimate
 from ..check_cost import check_cost
-from ..port_cost import frame_queue_cost, logic_cost, memory_cost, port_cost, port_cycles
+from ..port_cost import block_ram_cost, frame_queue_cost, logic_cost, memory_cost, port_cost, port_cycles
 from .engine import SLOTS
 from .geometry import PRELOAD, RESTART, Geometry
-from .lane import SHORTEST_RAM_DELAY, message_delay
+from .lane import message_delay, stores_in_ram
 
 
 def estimate(geometry: Geometry, family: str) -> Estimate:
@@ -17,14 +17,14 @@ def estimate(geometry: Geometry, family: str) -> Estimate:
     adder = bits + (3 if family == "ecp5" else 0)  # with its way into the carry chain
 
     delay = message_delay(geometry)
-    in_ram = delay >= SHORTEST_RAM_DELAY
-    waiting = degree * message_bits * (geometry.message_latency + 1 + (1 if in_ram else delay))
+    in_ram = stores_in_ram(geometry)
+    waiting = degree * message_bits * (geometry.message_latency + 1 + (0 if in_ram else delay))
     lane = check_cost(family, degree, bits, arithmetic)
     lane += logic_cost(
         family, degree * (adder + 2 * message_bits), waiting, waiting + degree * (bits + message_bits + 1)
     )
     if in_ram:
-        lane += memory_cost(family, delay - 1, degree * message_bits) + logic_cost(family, 20, 8, 16)
+        lane += block_ram_cost(family, delay + 1, degree * message_bits) + logic_cost(family, 20, 8, 16)
 
     changed = len(geometry.readers)
     loaded = n if preload else lanes

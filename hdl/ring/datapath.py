@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import register
+from ..logic import register, unless
 from ..repeated import Repeated
 from ..replica import replica
 from ..sums import Term, pipelined_sum
@@ -16,6 +16,7 @@ class _Sum(Repeated):
     """Adds the changes that several lanes make to one posterior, in `stages` clocks. `idle` makes the next sum 0."""
 
     kind = "sum"
+    keep = True
 
     def __init__(self, count: int, bound: int, stages: int) -> None:
         self._count, self._bound, self._stages = count, bound, stages
@@ -29,7 +30,7 @@ class _Sum(Repeated):
         m = Module()
         changes = (self.changes.word_select(i, self._change_bits).as_signed() for i in range(self._count))
         total = pipelined_sum(m, [Term(change, self._bound) for change in changes], self._stages)
-        m.d.comb += self.total.eq(register(m, "sum", Mux(self.idle, 0, total), self.total.shape()))
+        m.d.comb += self.total.eq(register(m, "sum", unless(self.idle, total), self.total.shape()))
         return m
 
 
@@ -39,8 +40,8 @@ class Datapath(wiring.Component):
     Lanes add `new - old` to the posterior wherever it has got to by then. Writing back what they read would lose the
     changes that other checks made in the meantime.
 
-    The controls act one clock after they are given, through a copy for each lane. `load` takes `llrs` into the whole
-    ring (preload) or its top `lanes` places (serial); `forget` is the lanes'; `idle` drops the changes about to land.
+    `load` takes `llrs` into the whole ring (preload) or its top `lanes` places (serial), and `idle` drops the changes
+    about to land; both act one clock after they are given, through a copy for each lane. `forget` is the lanes'.
     """
 
     def __init__(self, geometry: Geometry) -> None:
@@ -67,7 +68,7 @@ class Datapath(wiring.Component):
         for j, lane in enumerate(lanes):
             m.submodules[f"lane{j}"] = lane
             m.d.comb += lane.posteriors.eq(Cat(ring[(j + tap) % n] for tap in geometry.taps))
-            m.d.comb += lane.forget.eq(replica(m, f"forget{j}", self.forget))
+            m.d.comb += lane.forget.eq(self.forget)
         idle = [replica(m, f"idle{j}", self.idle) for j in range(count)]
         load = [replica(m, f"load{j}", self.load) for j in range(count)]
 

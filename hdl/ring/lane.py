@@ -5,13 +5,12 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ..check_unit import CheckUnit
-from ..logic import delayed, register, successor
+from ..logic import delayed, register, successor, unless
 from ..repeated import Repeated
 from ..sums import add
 from .geometry import Geometry
 
-SHORTEST_RAM_DELAY = 12
-"""Clocks. A shorter delay is made of registers, which cost no LUTs and can be placed anywhere."""
+_FEWEST_RAM_BITS = 256  # fewer are kept in registers
 
 
 def message_delay(geometry: Geometry) -> int:
@@ -19,13 +18,19 @@ def message_delay(geometry: Geometry) -> int:
     return geometry.period - geometry.message_latency - 1
 
 
+def stores_in_ram(geometry: Geometry) -> bool:
+    """Whether they wait in block RAM."""
+    return message_delay(geometry) * len(geometry.taps) * geometry.arithmetic.message_bits >= _FEWEST_RAM_BITS
+
+
 class Lane(Repeated):
     """Takes one check's posteriors a clock; `changes` are its new messages less its old, `message_latency + 1` later.
 
-    `forget` makes the old messages of the next clock zero, for a frame's first iteration.
+    `forget` makes the old messages zero two clocks later, for a frame's first iteration.
     """
 
     kind = "lane"
+    keep = True  # synthesised once, and for its own shortest depth rather than the whole core's
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
@@ -49,9 +54,8 @@ class Lane(Repeated):
             return word.word_select(edge, message_bits).as_signed()
 
         # Messages are kept negated: an adder takes them back, where a subtractor would need a LUT to invert each bit.
-        m.submodules.check = check = CheckUnit(degree, bits, geometry.arithmetic, negate=True)
-        stored = _delay_line(m, check.messages, message_delay(geometry))
-        minus_old = register(m, "minus_old", Mux(self.forget, 0, stored))
+        m.submodules.check = check = CheckUnit(degree, bits, geometry.arithmetic, negated=True)
+        minus_old = register(m, "minus_old", self._recalled(m, check.messages))
         minus_old_later = delayed(m, "minus_old", minus_old, geometry.message_latency)
 
         values, changes = [], []
@@ -63,15 +67,21 @@ class Lane(Repeated):
         m.d.comb += [check.values.eq(Cat(values)), self.changes.eq(Cat(changes))]
         return m
 
-
-def _delay_line(m: Module, value: Value, clocks: int) -> Value:
-    if clocks < SHORTEST_RAM_DELAY:
-        return delayed(m, "stored", value, clocks)
-    # Reading one place ahead of writing gives a delay of the depth. A register follows, as block RAM is slow.
-    depth = clocks - 1
-    m.submodules.store = store = Memory(shape=len(value), depth=depth, init=[], attrs={"no_rw_check": 1})
-    write, read = store.write_port(), store.read_port()
-    ahead = Signal(range(depth), reset_less=True)
-    m.d.sync += ahead.eq(successor(ahead, depth))
-    m.d.comb += [write.en.eq(1), write.addr.eq(register(m, "behind", ahead)), write.data.eq(value), read.addr.eq(ahead)]
-    return register(m, "stored", read.data)
+    def _recalled(self, m: Module, messages: Value) -> Value:
+        """`messages` after `message_delay` clocks, or zero if `forget` was given a clock ago."""
+        depth = message_delay(self._geometry)
+        if not stores_in_ram(self._geometry):
+            return unless(register(m, "forgotten", self.forget), delayed(m, "stored", messages, depth))
+        # Reading one place ahead of writing gives a delay of the depth. The word after the last stays zero.
+        attrs = {"no_rw_check": 1, "ram_style": "block"}
+        m.submodules.store = store = Memory(shape=len(messages), depth=depth + 1, init=[], attrs=attrs)
+        write, read = store.write_port(), store.read_port()
+        ahead = Signal(range(depth), init=1, reset_less=True)
+        m.d.sync += ahead.eq(successor(ahead, depth))
+        m.d.comb += [
+            write.en.eq(1),
+            write.addr.eq(register(m, "behind", ahead)),
+            write.data.eq(messages),
+            read.addr.eq(Mux(self.forget, depth, ahead)),
+        ]
+        return read.data

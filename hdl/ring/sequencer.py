@@ -69,7 +69,6 @@ class Sequencer(wiring.Component):
         m.d.sync += [
             tests.eq(Cat(running & armed & step.matches(*geometry.tested_steps), tests)),
             ends.eq(Cat(running & (step == steps - 1), ends)),
-            self.capture.eq(tests[_AHEAD - 2]),
         ]
 
         iteration = Signal.like(self.status.iterations, init=1)
@@ -77,9 +76,10 @@ class Sequencer(wiring.Component):
         with m.If(ends[-1]):
             m.d.sync += iteration.eq(iteration + 1)
         stop = wire(m, "stop", (tests[-1] & self.clean & ~self.request.keep_going) | (ends[-1] & at_limit))
+        m.d.comb += self.capture.eq(tests[_AHEAD - 2] & ~stop)
         with m.If(stop):
             m.d.sync += [signal.eq(signal.init) for signal in (running, armed, tests, ends, iteration)]
-            m.d.sync += [self.forget.eq(1), self.idle.eq(1), self.capture.eq(0)]
+            m.d.sync += [self.forget.eq(1), self.idle.eq(1)]
             m.d.sync += [
                 self.status.iterations.eq(iteration),
                 self.status.converged.eq(self.clean),

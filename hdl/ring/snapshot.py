@@ -4,12 +4,13 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import delayed, register, successor
+from ..logic import delayed, register, successor, wire
+from ..replica import LOADS, replica
 from .geometry import Geometry
 
 
 class Snapshot(wiring.Component):
-    """`capture` copies `signs`; `verdict_latency` clocks later, `clean` says whether they are a codeword.
+    """Copies `signs` a clock after `capture`; `verdict_latency` later, `clean` says whether they are a codeword.
 
     The copy keeps turning like the ring. A turned codeword of a cyclic code is a codeword, so the test need not know
     the angle, and every word passes `word` within a revolution, `index` saying which it is. `go` is the loader's.
@@ -36,14 +37,18 @@ class Snapshot(wiring.Component):
         bits = Signal(n, reset_less=True)
         angle = Signal(range(steps), reset_less=True)  # the ring's
         m.d.comb += self.word.eq(bits)
+        capture = register(m, "capturing", self.capture)
+        turned = wire(m, "turned", bits.rotate_right(geometry.lanes))
+        for start in range(0, n, LOADS):
+            part = slice(start, start + LOADS)
+            m.d.sync += bits[part].eq(Mux(replica(m, f"capture{start}", self.capture), self.signs[part], turned[part]))
         m.d.sync += [
             angle.eq(Mux(self.go, steps - 1, successor(angle, steps))),
-            bits.eq(Mux(self.capture, self.signs, bits.rotate_right(geometry.lanes))),
-            self.index.eq(Mux(self.capture, angle, successor(self.index, steps))),
+            self.index.eq(Mux(capture, angle, successor(self.index, steps))),
         ]
 
         checks = (Cat(bits[(row + tap) % n] for tap in geometry.taps).xor() for row in geometry.tested_rows)
         syndrome = register(m, "syndrome", Cat(checks))
-        so_far = self.clean | delayed(m, "captured", self.capture, 2) if geometry.sweep > 1 else 1
+        so_far = self.clean | delayed(m, "captured", capture, 2) if geometry.sweep > 1 else 1
         m.d.sync += self.clean.eq(so_far & ~syndrome.any())
         return m

@@ -33,3 +33,15 @@ def test_polynomials_are_the_first_primitive_ones():
 def test_bad_orders(p, s):
     with pytest.raises(BadInput, match="prime"):
         Field(p, s)
+
+
+@pytest.mark.parametrize(("p", "s"), [(2, 4), (3, 2)])
+def test_the_tables_equal_those_of_the_galois_package(p, s):
+    import galois  # takes seconds, which is why the source keeps its own tables
+
+    field = Field(p, s)
+    polynomial = galois.Poly(field.polynomial, galois.GF(p, compile="python-calculate"))
+    reference = galois.GF(p**s, irreducible_poly=polynomial, primitive_element=p, compile="python-calculate")
+    elements = reference([0, *(reference(p) ** e for e in range(p**s - 1))])
+    assert np.array_equal(elements[field.add], elements[:, None] + elements)
+    assert np.array_equal(elements[field.multiply], elements[:, None] * elements)

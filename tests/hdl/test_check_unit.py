@@ -19,11 +19,11 @@ def test_messages_equal_the_models(degree, seed, any_arithmetic):
     values = rng.integers(floors, 2 ** (bits - 1), (degree, 40)) * rng.choice([-1, 1], (degree, 40))
     values[rng.integers(degree, size=40), np.arange(40)] //= 4
     expected = check_messages(values[None], magnitude_table(arithmetic))[0] * (-1 if seed else 1)
-    unit, got = CheckUnit(degree, bits, arithmetic, negate=bool(seed)), []
+    unit, got = CheckUnit(degree, bits, arithmetic, latency=5 * seed, inverted=not seed, negated=bool(seed)), []
 
     async def bench(ctx):
         for clock in range(40 + unit.latency):
-            ctx.set(unit.values, packed(values[:, clock % 40], bits))
+            ctx.set(unit.values, packed(values[:, clock % 40] ^ (seed - 1), bits))
             got.append((await ctx.tick().sample(unit.messages))[-1])
 
     simulator = Simulator(unit)
