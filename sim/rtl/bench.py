@@ -4,7 +4,7 @@ import logging
 import os
 import pickle
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
@@ -37,7 +37,6 @@ class Bench:
     async def play(self, bursts: Iterator[Burst]) -> None:
         """Run the script, then leave time for an output that should not come."""
         harness, replay = self._harness, self._orders.replay
-        harness.fault.value = self._orders.fault
         cocotb.start_soon(self._compare())
         cocotb.start_soon(self._watch_rules())
         Clock(harness.clk, CLOCK_NS, "ns", impl="gpi").start(start_high=False)
@@ -97,7 +96,7 @@ class Bench:
             self.outcome.frames += counts
             if self.outcome.frames == self._due:
                 self._drained.set()
-            if self.outcome.frames % 16 == 0:
+            if self.outcome.frames % 16 == 0 and len(self._orders.faults) == 1:
                 os.truncate("progress", self.outcome.frames)  # a file's size can be read at any moment
 
     async def _watch_rules(self) -> None:
@@ -119,12 +118,26 @@ def _bursts(path: str) -> Iterator[Burst]:
             yield pickle.load(script)
 
 
+def _fork_for_each(faults: Sequence[int]) -> int:
+    """Return once for each fault, in a fresh copy of this process, which is far quicker than starting another."""
+    for done, fault in enumerate(faults[:-1], start=1):
+        if not (child := os.fork()):
+            return fault
+        os.waitpid(child, 0)
+        os.truncate("progress", done)
+    return faults[-1]
+
+
 @cocotb.test()
 async def follows_the_script(harness: Any) -> None:
     """The files in the working folder are the runner's; the script may serve many runs."""
-    bench = Bench(harness, pickle.loads(Path("orders").read_bytes()))
+    orders = pickle.loads(Path("orders").read_bytes())
+    harness.fault.value = fault = _fork_for_each(orders.faults)
+    bench = Bench(harness, orders)
     cocotb.start_soon(bench.play(_bursts(os.environ["TREELDPC_SCRIPT"])))
     await bench.finished.wait()
     await Timer(2 * CLOCK_NS, "ns")  # for the waveform
     bench.outcome.cycles = int(get_sim_time("ns")) // CLOCK_NS
-    Path("outcome").write_bytes(pickle.dumps(bench.outcome))
+    Path(f"outcome{fault}").write_bytes(pickle.dumps(bench.outcome))
+    if fault != orders.faults[-1]:
+        os._exit(0)  # a copy has none of the simulator's threads, so it must not wait for them

@@ -57,7 +57,7 @@ def checked_frames(blueprint: Blueprint, frames: int | None) -> int:
 def decoder_core(verilog: bytes, blueprint: Blueprint, faults: bool = False) -> Core:
     """The decoder as the harness sees it."""
     beat = blueprint.shape.beat
-    return Core(verilog, blueprint.top, beat, beat_bytes(beat), status_bits=16, options=True, faults=faults)
+    return Core(VERILOG, verilog, blueprint.top, beat, beat_bytes(beat), status_bits=16, options=True, faults=faults)
 
 
 def decoder_bursts(blueprint: Blueprint, frames: int, seed: int) -> Iterator[Burst]:
@@ -72,7 +72,7 @@ def compare(core: Core, stimulus: Iterator[Burst], beat: int, replay: int | None
         if replay is not None and not 0 <= replay <= script.frames:
             raise BadInput(f"cannot replay frame {replay} of {script.frames:,}; give the --frames of the failed run")
         simulator = build_bench(core, script.clocks, waveform=replay is not None)
-        outcome = run_bench(simulator, script, Orders(replay=replay), f"Simulating {core.top}", waveform)
+        [outcome] = run_bench(simulator, script, Orders(replay=replay), f"Simulating {core.top}", waveform)
     first = outcome.first
     difference = describe(first, beat, core.options) if first else ""
     return Cosimulation(outcome.frames, outcome.mismatches, outcome.cycles, first.frame if first else None, difference)

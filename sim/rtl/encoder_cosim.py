@@ -25,7 +25,9 @@ def cosimulate_encoder(
     """What `cosimulate` does, for encoder.v."""
     beat = blueprint.shape.beat
     verilog = read_verilog(Path(folder, ENCODER))
-    core = Core(verilog, encoder_top(blueprint), beat_bytes(beat), beat_bytes(beat), status_bits=1, options=False)
+    core = Core(
+        ENCODER, verilog, encoder_top(blueprint), beat_bytes(beat), beat_bytes(beat), status_bits=1, options=False
+    )
     content, timing = np.random.default_rng(seed).spawn(2)
     stimulus = bursts(_frames(blueprint, checked_frames(blueprint, frames), content), timing)
     return compare(core, stimulus, beat, replay, Path(folder, ENCODER_WAVEFORM))

@@ -46,7 +46,7 @@ module harness_;
     .s_axis_tuser(s_tvalid ? source_tuser : noise[62:55]),
 `endif
 `ifdef HAS_FAULTS
-    .fault(fault),
+    .planted_fault(fault),
 `endif
     .clk(clk), .rst(rst),
     .s_axis_tdata(s_tdata), .s_axis_tlast(s_tlast), .s_axis_tvalid(s_tvalid), .s_axis_tready(s_tready),

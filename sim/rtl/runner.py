@@ -32,6 +32,7 @@ _TOP = "harness_"  # no user's module ends with an underscore
 class Core:
     """A module with the stream ports of a decoder or an encoder. `faults` means that it has a fault selector too."""
 
+    file: str
     verilog: bytes
     top: str
     in_bytes: int
@@ -71,7 +72,7 @@ def build_bench(core: Core, clocks: int, waveform: bool = False) -> Path:
     flags = ["--vpi", STRICT_MEMORIES, *(f"-D{name}={value}" for name, value in (macros | switches).items() if value)]
     main = f"// cocotb {metadata.version('cocotb')}\n" + (config.share_dir / "lib/verilator/verilator.cpp").read_text()
     return build_simulator(
-        {"harness.v": resources.files(__package__).joinpath("harness.v").read_bytes(), "core.v": core.verilog},
+        {"harness.v": resources.files(__package__).joinpath("harness.v").read_bytes(), core.file: core.verilog},
         _TOP,
         main,
         fast=clocks > WORTH_OPTIMISING,
@@ -82,23 +83,24 @@ def build_bench(core: Core, clocks: int, waveform: bool = False) -> Path:
 
 def run_bench(
     simulator: Path, script: Script, orders: Orders, title: str = "", waveform: Path | None = None
-) -> Outcome:
-    """Play the script. Progress is shown if there is a `title`."""
+) -> list[Outcome]:
+    """Play the script, once for each fault. Progress is shown if there is a `title`."""
     with tempfile.TemporaryDirectory(prefix="treeldpc-") as name:
         work = Path(name)
         (work / "orders").write_bytes(pickle.dumps(orders))
         (progress := work / "progress").touch()
         # State that the Verilog leaves undefined starts as noise, the same in every run.
         command = [str(simulator), "+verilator+rand+reset+2", "+verilator+seed+1"]
-        with step(title, lambda: f"({progress.stat().st_size:,} of {script.frames:,})") if title else nullcontext():
+        total = len(orders.faults) if len(orders.faults) > 1 else script.frames
+        with step(title, lambda: f"({progress.stat().st_size:,} of {total:,})") if title else nullcontext():
             result = run_process(command, work, _environment(script))
-        if not (work / "outcome").is_file():
+        outcomes = [work / f"outcome{fault}" for fault in orders.faults]
+        if not all(path.is_file() for path in outcomes):
             raise tools.ToolFailed("the simulator", result.returncode, result.stdout, None)
         if waveform and (work / "waveform.vcd").is_file():
             with replacing(waveform) as scratch:
                 shutil.move(work / "waveform.vcd", scratch)
-        outcome: Outcome = pickle.loads((work / "outcome").read_bytes())
-        return outcome
+        return [pickle.loads(path.read_bytes()) for path in outcomes]
 
 
 def _environment(script: Script) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """What the cocotb bench is told and what it answers. The simulator loads this, so it imports nothing heavy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 RULES = (
@@ -79,6 +80,7 @@ class Outcome:
 class Orders:
     """How to run a script. `replay` ends the run with that frame's burst and records a waveform from the one before."""
 
-    fault: int = 0
+    faults: Sequence[int] = (0,)
+    """The script is played once with each of these in the core's fault selector."""
     stop_at_first: bool = False
     replay: int | None = None

@@ -1,60 +1,78 @@
 """When frames are sent: bursts, gaps in the input, back-pressure and resets."""
 
-from collections import deque
 from collections.abc import Iterator
 from itertools import count, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from .pace import patience
 from .script import CERTAIN, Burst, Frame, Pauses
 
-_RECENT = 8
+_FLOOD = 100  # frames, more than any core holds
+_DOOMED_BEATS = 2000
+_NONE, _EVEN, _LONG, _MOSTLY, _RARE = range(5)  # kinds of pauses
+
+
+class _Plan(NamedTuple):
+    frames: int
+    gaps: int
+    stalls: int
+    reset: bool
+
+
+# The first bursts meet every kind of traffic, so that a short run does. An empty one resets a core in mid-frame.
+_OPENING = [
+    _Plan(4, _NONE, _NONE, reset=False),
+    _Plan(4, _EVEN, _MOSTLY, reset=True),
+    _Plan(4, _LONG, _RARE, reset=False),
+    _Plan(0, _NONE, _NONE, reset=True),
+    _Plan(4, _MOSTLY, _EVEN, reset=False),
+    _Plan(8, _NONE, _LONG, reset=True),
+    _Plan(4, _RARE, _NONE, reset=True),
+    _Plan(_FLOOD, _NONE, _LONG, reset=True),
+]
 
 
 def bursts(frames: Iterator[Frame], rng: np.random.Generator) -> Iterator[Burst]:
-    """Group the frames. The first bursts are short and take the patterns in turn, so that a short run meets all."""
-    recent: deque[Frame] = deque(maxlen=_RECENT)
+    """Group the frames. Those that a reset drops are extra: copies of some that have been sent."""
+    recent: list[Frame] = []
     for index in count():
-        group = list(islice(frames, 4 if index < 6 else int(rng.integers(1, 25))))
-        if not group:
+        plan = _OPENING[index] if index < len(_OPENING) else _random_plan(rng)
+        group = list(islice(frames, plan.frames))
+        if plan.frames and not group:
             return
-        recent.extend(group)
-        quickest = min(recent, key=lambda frame: frame.clocks)
-        yield _burst(group, _doomed(recent, rng) if index % 3 == 1 else [], quickest, index, rng)
-        if index % 3 == 2:  # a reset soon after the start of a frame that has the core to itself
-            yield _burst([], [quickest], quickest, index, rng)
+        recent = group or recent
+        beats = min(len(frame.options) for frame in recent)
+        clocks = min(frame.clocks for frame in recent)
+        many = rng.integers(1, 2 + min(_FLOOD, _DOOMED_BEATS // beats)) if plan.reset else 0
+        doomed = [recent[at] for at in rng.integers(len(recent), size=many)]
+        yield Burst(
+            frames=group,
+            gaps=_pauses(plan.gaps, 2 * beats, clocks),
+            stalls=_pauses(plan.stalls, 2 * beats + 4, 2 * clocks + _FLOOD),
+            ready_waits=index % 7 == 4,
+            noise=int(rng.integers(1, 2**63)),
+            patience=patience(max(frame.clocks for frame in group + doomed)),
+            doomed=doomed,
+            reset_delay=int(
+                rng.integers(rng.choice([beats + 1, clocks, 2 * clocks])) if group else rng.integers(beats)
+            ),
+        )
 
 
-def _doomed(recent: deque[Frame], rng: np.random.Generator) -> list[Frame]:
-    return [recent[index] for index in rng.integers(len(recent), size=rng.integers(1, _RECENT))]
+def _random_plan(rng: np.random.Generator) -> _Plan:
+    draw = rng.random()
+    if draw < 0.08:
+        return _Plan(int(rng.integers(_FLOOD // 3, _FLOOD)), _NONE, int(rng.choice([_LONG, _MOSTLY])), reset=True)
+    gaps, stalls = rng.choice(5, 2, p=[0.4, 0.2, 0.1, 0.1, 0.2])
+    frames = int(rng.integers(0, 4) if draw < 0.75 else rng.integers(4, 25))
+    return _Plan(frames, gaps, stalls, reset=not frames or rng.random() < 0.6)
 
 
-def _burst(frames: list[Frame], doomed: list[Frame], typical: Frame, index: int, rng: np.random.Generator) -> Burst:
-    beats = len(typical.options)
-    patterns = [
-        Pauses(),
-        _pauses(run=2, pause=2),
-        _pauses(run=beats / 2 + 1, pause=2 * typical.clocks),  # long enough to fill or to empty the whole core
-        _pauses(run=1, pause=4),
-        _pauses(run=12, pause=1),
-    ]
-    gaps, stalls = (index % 5, 2 * index % 5) if index < 5 else rng.choice(5, 2, p=[0.35, 0.2, 0.15, 0.1, 0.2])
-    if gaps == 2:  # the input's pauses run on while the core is busy, so give each frame a fair chance to pass
-        patterns.append(_pauses(run=2 * beats, pause=typical.clocks))
-        gaps = -1
-    return Burst(
-        frames=frames,
-        gaps=patterns[gaps],
-        stalls=patterns[stalls],
-        ready_waits=index % 7 == 3,
-        noise=int(rng.integers(1, 2**63)),
-        patience=patience(max(frame.clocks for frame in frames + doomed)),
-        doomed=doomed,
-        reset_delay=int(rng.integers(rng.choice([beats + 1, typical.clocks, 2 * typical.clocks]))),
-    )
-
-
-def _pauses(run: float, pause: float) -> Pauses:
-    """Runs and pauses of these mean lengths, in clocks."""
-    return Pauses(max(1, int(CERTAIN / run)), max(1, int(CERTAIN / pause)))
+def _pauses(kind: int, long_run: int, long_pause: int) -> Pauses:
+    """A long pause empties the core, or fills every buffer in it."""
+    if kind == _NONE:
+        return Pauses()
+    run, pause = {_EVEN: (2, 2), _LONG: (long_run, long_pause), _MOSTLY: (1, 4), _RARE: (12, 1)}[kind]  # mean clocks
+    return Pauses(max(1, CERTAIN // run), max(1, CERTAIN // pause))
