@@ -63,9 +63,9 @@ class Stream:
         self.design, self._lanes = design, lanes
         self.table = alias_table(level_weights(design, ebn0_db))
         self.seed_bits = _seed_bits(seed, lanes + message_generators(lanes))
-        self._start = np.zeros((len(TAUSWORTHE), self.seed_bits.shape[1]), np.uint32)
+        self._start: Words = np.zeros((len(TAUSWORTHE), self.seed_bits.shape[1]), np.uint32)
         for bits in self.seed_bits:
-            self._start = step(self._start) ^ (_bits(bits, len(TAUSWORTHE)).T << (DRAW_BITS - 1))
+            self._start = step(self._start) ^ (_bits(bits, len(TAUSWORTHE)).T << np.uint32(DRAW_BITS - 1))
 
     def frames(self, numbers: ArrayLike) -> Frames:
         """The frames with these numbers, counted from 0. A far frame takes no longer than a near one."""
@@ -98,7 +98,7 @@ def run(
         sent, llrs = stream.frames(batch)
         each = _counts_of_each(sent, decode(stream.design, llrs, max_iterations, early_stop), code.info_positions)
         running = np.cumsum(each, axis=0) + total
-        stop = np.searchsorted(running[:, Counts._fields.index("frame_errors")], frame_errors)
+        stop = int(np.searchsorted(running[:, Counts._fields.index("frame_errors")], frame_errors))
         total = Counts(*running[min(stop, len(batch) - 1)].tolist())
     return total
 
@@ -189,7 +189,7 @@ def _seed_bits(seed: int, generators: int) -> NDArray[np.uint8]:
     if seed < 0:
         raise BadInput(f"the seed is {seed}; it must not be negative")
     digest = hashlib.shake_256(b"treeldpc tester %d" % seed).digest(SEED_STEPS * generators)
-    bits = np.frombuffer(digest, np.uint8).reshape(SEED_STEPS, generators) & 0xF
+    bits = np.frombuffer(digest, np.uint8).reshape(SEED_STEPS, generators) & np.uint8(0xF)
     bits[0] = 0xF  # so that no register starts at zero, where it would stay
     return bits
 

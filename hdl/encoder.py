@@ -136,7 +136,7 @@ class _Itinerary(wiring.Component):
 def _routes(code: Code, beat: int) -> tuple[NDArray[np.bool_], NDArray[np.int64]]:
     """Whether each word of a codeword needs a new word of message; where each lane's bit then is, or -1 for none."""
     info = column_mask(code.info_positions, code.n, beat)
-    seen = np.cumsum(info).reshape(info.shape)
+    seen = np.cumsum(info, dtype=np.int64).reshape(info.shape)
     taken = np.maximum(1, -(-seen[:, -1] // beat))  # nothing leaves before something has come in
     return np.diff(taken, prepend=0) > 0, np.where(info, seen - 1 - (taken[:, None] - 2) * beat, -1)
 

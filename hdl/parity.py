@@ -161,7 +161,7 @@ class TableWriter(ParityWriter):
 
         queued = np.lexsort((encoder.parity_positions, encoder.parity_positions % beat))
         lanes = encoder.parity_positions[queued] % beat
-        gone = np.cumsum(parity, axis=0) - parity
+        gone: NDArray[np.int64] = np.cumsum(parity, axis=0, dtype=np.int64) - parity
         sources = np.arange(len(queued)) + gone[:words, lanes]
         present = sources < np.cumsum(parity.sum(axis=0))[lanes]
         bits = np.where(present, queued.take(sources, mode="clip"), -1)

@@ -23,14 +23,11 @@ class Core(wiring.Component):
     `bus.answer` is picked from still values by the other clock's signals, so it lies on no path of this clock.
     """
 
-    bus: In(BUS)
-    testing: Out(1)
-
     def __init__(self, blueprint: Blueprint, identity: Identity, tester: wiring.Signature | None) -> None:
         self._blueprint, self._identity, self._tester = blueprint, identity, tester
         self._decoder = port_signature(blueprint.shape.beat).create(path=("decoder",))
         self._mode = Signal(2, init=Mode.RESET, name="mode")
-        super().__init__()
+        super().__init__({"bus": In(BUS), "testing": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -16,9 +16,8 @@ SYMBOL = data.StructLayout({"byte": 8, "flag": 1})
 class Unstuffer(wiring.Component):
     """Turns bytes from the wire into symbols. Latency 0."""
 
-    data: In(8)
-    valid: In(1)
-    o: Out(stream.Signature(SYMBOL, always_ready=True))
+    def __init__(self) -> None:
+        super().__init__({"data": In(8), "valid": In(1), "o": Out(stream.Signature(SYMBOL, always_ready=True))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -37,8 +36,8 @@ class Unstuffer(wiring.Component):
 class Stuffer(wiring.Component):
     """Turns symbols into bytes for the wire. Latency 0. A symbol may be withdrawn if a flag is the next one."""
 
-    i: In(stream.Signature(SYMBOL))
-    o: Out(stream.Signature(8))
+    def __init__(self) -> None:
+        super().__init__({"i": In(stream.Signature(SYMBOL)), "o": Out(stream.Signature(8))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -61,11 +60,8 @@ class Checksum(wiring.Component):
     `good` says that the bytes since `clear` end in their own checksum.
     """
 
-    clear: In(1)
-    data: In(8)
-    valid: In(1)
-    value: Out(32)
-    good: Out(1)
+    def __init__(self) -> None:
+        super().__init__({"clear": In(1), "data": In(8), "valid": In(1), "value": Out(32), "good": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -18,11 +18,16 @@ class Sequencer(wiring.Component):
     `rejected` tells of the last packet. Symbols must be at least 10 clocks apart, both ways.
     """
 
-    i: In(stream.Signature(SYMBOL, always_ready=True))
-    o: Out(stream.Signature(SYMBOL))
-    bus: Out(BUS)
-    busy: Out(1)
-    rejected: Out(1)
+    def __init__(self) -> None:
+        super().__init__(
+            {
+                "i": In(stream.Signature(SYMBOL, always_ready=True)),
+                "o": Out(stream.Signature(SYMBOL)),
+                "bus": Out(BUS),
+                "busy": Out(1),
+                "rejected": Out(1),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

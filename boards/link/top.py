@@ -58,17 +58,12 @@ class Link(wiring.Component):
     `leds`, lowest first: a heartbeat; a request is in hand; the tester is running; the last packet was damaged.
     """
 
-    core_clk: In(1)
-    uart_rx: In(1, init=1)
-    uart_tx: Out(1)
-    leds: Out(4)
-
     def __init__(self, blueprint: Blueprint, oscillator_hz: int, tester: wiring.Signature | None) -> None:
         if oscillator_hz < _LEAST_CLOCKS_PER_BIT * BAUD:
             raise BadInput(f"the link needs an oscillator of {_LEAST_CLOCKS_PER_BIT * BAUD / 1e6:g} MHz or more")
         self._oscillator_hz = oscillator_hz
         self._core = Core(blueprint, identity_of(blueprint, tester is not None), tester)
-        super().__init__()
+        super().__init__({"core_clk": In(1), "uart_rx": In(1, init=1), "uart_tx": Out(1), "leds": Out(4)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -18,13 +18,9 @@ _BITS = 10  # start, eight of data, stop
 class Receiver(wiring.Component):
     """`valid` pulses in the middle of a good stop bit, with the byte in `data`."""
 
-    line: In(1, init=1)
-    data: Out(8)
-    valid: Out(1)
-
     def __init__(self, clocks_per_bit: Fraction) -> None:
         self._middles = [math.floor((bit + Fraction(1, 2)) * clocks_per_bit) for bit in range(_BITS)]
-        super().__init__()
+        super().__init__({"line": In(1, init=1), "data": Out(8), "valid": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -43,13 +39,10 @@ class Receiver(wiring.Component):
 class Transmitter(wiring.Component):
     """Sends bytes back to back."""
 
-    i: In(stream.Signature(8))
-    line: Out(1)
-
     def __init__(self, clocks_per_bit: Fraction) -> None:
         self._edges = [round(bit * clocks_per_bit) for bit in range(1, _BITS)]
         self._clocks = math.ceil(_BITS * clocks_per_bit)
-        super().__init__()
+        super().__init__({"i": In(stream.Signature(8)), "line": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
