@@ -1,0 +1,39 @@
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from treeldpc.sim.rtl import cache
+
+
+def test_the_key_is_the_content():
+    assert cache.entry("x", "ab", b"c") == cache.entry("x", b"ab", "c") != cache.entry("x", "a", "bc")
+
+
+def test_an_entry_is_made_once_however_many_ask(tmp_path):
+    made = []
+
+    def fill(folder):
+        made.append(folder)
+        (folder / "result").write_text("whole")
+
+    with ThreadPoolExecutor(8) as pool:
+        results = pool.map(lambda _: (cache.ensure(tmp_path / "entry", fill) / "result").read_text(), range(8))
+    assert (set(results), len(made)) == ({"whole"}, 1)
+
+
+def test_a_failed_build_leaves_no_entry(tmp_path):
+    with pytest.raises(ZeroDivisionError):
+        cache.ensure(tmp_path / "entry", lambda folder: (folder / "half").touch() or 1 / 0)
+    assert [path.name for path in tmp_path.iterdir()] == ["entry.lock"]
+
+
+def test_only_old_surplus_entries_are_dropped(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_KEPT", 2)
+    for name in ("old", "reused", "recent"):
+        cache.ensure(tmp_path / name, lambda folder: None)
+    for name in ("old", "reused"):
+        os.utime(tmp_path / f"{name}.lock", (0, 0))
+    for name in ("reused", "new"):
+        cache.ensure(tmp_path / name, lambda folder: None)
+    assert sorted(path.name for path in tmp_path.iterdir() if path.is_dir()) == ["new", "recent", "reused"]

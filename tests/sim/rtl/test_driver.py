@@ -1,0 +1,64 @@
+import json
+
+import numpy as np
+import pytest
+
+from treeldpc.common.errors import BadInput, CheckFailed
+from treeldpc.golden import awgn_llrs, decode, quantize, random_codewords
+from treeldpc.sim.rtl.driver import stream_frames
+
+
+@pytest.fixture
+def llrs(small_ring):
+    design, rng = small_ring[1].design, np.random.default_rng(1)
+    return quantize(awgn_llrs(design.code, random_codewords(design.code, 50, rng), 1, rng), design.arithmetic)
+
+
+def test_answers_are_the_models_whatever_the_stalls(small_ring, llrs):
+    options = np.arange(50) % 4, np.arange(50) % 3 > 0
+    free, stalled = (stream_frames(*small_ring, llrs, *options, gaps=chance, stalls=chance) for chance in (0, 0.3))
+    for run in (free, stalled):
+        assert all(map(np.array_equal, run.decoded, decode(small_ring[1].design, llrs, *options)))
+    assert stalled.cycles > free.cycles
+
+
+def test_clocks_are_counted_exactly(small_ring, llrs):
+    blueprint = small_ring[1]
+    short, long = (stream_frames(*small_ring, llrs[0], limit, early_stop=False) for limit in (2, 5))
+    assert long.latency - short.latency == 3 * blueprint.design.schedule.period
+    assert (short.first_in[0], short.last_in[0], short.cycles) == (0, blueprint.beats - 1, short.latency)
+
+
+@pytest.mark.parametrize(
+    ("ports", "complaint"),
+    [
+        ({"m_axis_tvalid": "0"}, "hung"),
+        ({"m_axis_tdata": "m_axis_tready ? real_m_axis_tdata : 0"}, "an output changed"),
+        ({"m_axis_tdata": "real_m_axis_tdata | 8'h80"}, "must be 0"),
+    ],
+)
+def test_a_broken_rule_is_an_error(small_ring, tampered, llrs, ports, complaint):
+    with pytest.raises(CheckFailed, match=complaint):
+        stream_frames(*tampered(*small_ring, **ports), llrs, stalls=0.2)
+
+
+def test_bad_frames_are_refused(small_ring, llrs):
+    for arguments in ((llrs[:, 1:],), (llrs * 0.5,), (llrs, 128)):
+        with pytest.raises(BadInput):
+            stream_frames(*small_ring, *arguments)
+
+
+def test_soak_passes_a_sound_core_and_finds_a_rare_fault(small_ring, tampered, treeldpc):
+    status, out, _ = treeldpc("soak", small_ring[0], "--frames", 1000, "--json")
+    report = json.loads(out)
+    assert (status, report["frames"], report["mismatches"], report["spot_checked"]) == (0, 1000, 0, 100)
+    assert report["unconverged"] > 0
+
+    counter = (
+        "reg [9:0] frames = 0; always @(posedge clk) frames <= frames + (m_axis_tvalid & m_axis_tready & m_axis_tlast);"
+    )
+    folder, _ = tampered(*small_ring, counter, m_axis_tdata="real_m_axis_tdata ^ (frames == 777 && m_axis_tlast)")
+    status, out, _ = treeldpc("soak", folder, "--frames", 1000)
+    assert status == 1
+    assert "1 mismatches" in out
+    assert "frame 777: 1 bits differ" in out
