@@ -53,7 +53,7 @@ def test_a_fault_in_the_arithmetic_fails_the_command_and_replays(small_ring, tam
     folder, _ = tampered(*small_ring)
     sound = (folder / "decoder.v").read_text()
     faults = draw_faults(sound, 1000, np.random.default_rng(1))
-    fault = next(fault for fault in faults if re.match(r"message\d: bit \d inverted", fault.description))
+    fault = next(fault for fault in faults if re.match(r"(message|magnitude).*inverted", fault.description))
     (folder / "decoder.v").write_text(with_fault(sound, fault))
 
     status, out, err = treeldpc("cosim", folder, "--frames", 50, "--json")
