@@ -3,7 +3,6 @@
 import argparse
 import hashlib
 import math
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,7 +26,7 @@ from treeldpc.sim.montecarlo.table import live_table, table
 from treeldpc.sim.montecarlo.tally import Stop
 from treeldpc.sim.montecarlo.workers import chosen_workers
 
-from .options import add_design_options, blueprint_from, code_from
+from .options import add_design_options, blueprint_from, code_from, named_folder
 from .report import Report
 from .simulation_options import add_scheduler_option, add_simulation_options, levels
 from .values import integer, number
@@ -96,7 +95,7 @@ def _design(args: argparse.Namespace) -> AnyDesign:
             raise BadInput(f"a board runs the fixed-point decoder, not {decoder}; drop --port or --decoder")
     if decoder != "fixed":
         _refuse(args, _HARDWARE + _QUANTISER, f"has no meaning for floating-point {decoder}")
-        usual = load_folder(args.code).design.max_iterations if os.path.isdir(args.code) else DEFAULT_ITERATIONS
+        usual = load_folder(folder).design.max_iterations if (folder := named_folder(args)) else DEFAULT_ITERATIONS
         settings = args.schedule or "flooding", args.max_iterations or usual, args.scale or 1.0, args.offset or 0.0
         return FloatingDesign(code_from(args), decoder, *settings, args.field)
     if args.field != 2:
@@ -110,7 +109,7 @@ def _with_schedule(args: argparse.Namespace) -> Design:
     code = code_from(args)
     check_decodable(code)
     schedule = Schedule.flooding(code) if args.schedule == "flooding" else Schedule.layered(code)
-    if os.path.isdir(args.code):
+    if named_folder(args):
         return replace(blueprint_from(args).design, schedule=schedule)
     arithmetic = default_arithmetic(code, **{name: getattr(args, name) for name in (*_QUANTISER, "scale", "offset")})
     return Design(code, arithmetic, schedule, args.max_iterations or DEFAULT_ITERATIONS)

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,31 +15,26 @@ from treeldpc.common.progress import notice
 from .results import Curve
 
 _LOG_SECONDS = 30
-_WIDTHS = (9, 14, 8, 10, 10, 20, 9, 7, 8)
-
-
-def heading(curve: Curve) -> str:
-    level = "Eb/N0" if curve.axis == "ebn0" else "crossover"
-    symbols = "BER" if curve.setup["field"] == 2 else "SER"
-    return _line((level, "frames", "failed", "wrong word", "FER", "95% interval", symbols, "iter.", "seconds"))
-
-
-def row(curve: Curve, level: float) -> str:
-    """A point without errors shows the top of its interval, as a bound."""
-    point = curve.point(level)
-    counts = (f"{point[key]:,}" for key in ("frames", "detected_errors", "undetected_errors"))
-    rates = (f"{point['fer']:.2e}", f"{point['fer_low']:.1e} to {point['fer_high']:.1e}", f"{point['ber']:.2e}")
-    bound = (f"< {point['fer_high']:.1e}", "no errors", "-")
-    effort = f"{point['mean_iterations']:.2f}", f"{point['seconds']:.1f}"
-    return _line((f"{level:g}", *counts, *(rates if point["frame_errors"] else bound), *effort))
+_TERMINAL = 82  # columns, with a gap after the last
 
 
 def table(curve: Curve) -> str:
-    return "\n".join([curve.setup["label"], heading(curve), *(row(curve, level) for level in curve.levels())])
+    level, symbols = "Eb/N0" if curve.axis == "ebn0" else "crossover", "BER" if curve.setup["field"] == 2 else "SER"
+    heading = (level, "frames", "failed", "wrong", "FER", "95% interval", symbols, "iter.", "time")
+    rows = [heading, *(_cells(curve, level) for level in curve.levels())]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    gap = "  " if sum(widths) + 2 * len(widths) <= _TERMINAL else " "
+    return "\n".join([curve.setup["label"], *(gap.join(map(str.rjust, row, widths)) for row in rows)])
 
 
-def _line(cells: Sequence[str]) -> str:
-    return " ".join(cell.rjust(width) for cell, width in zip(cells, _WIDTHS, strict=True))
+def _cells(curve: Curve, level: float) -> tuple[str, ...]:
+    """A point without errors shows the top of its interval, as a bound."""
+    point = curve.point(level)
+    counts = (f"{point[key]:,}" for key in ("frames", "detected_errors", "undetected_errors"))
+    rates = (f"{point['fer']:.2e}", f"{point['fer_low']:.1e}..{point['fer_high']:.1e}", f"{point['ber']:.2e}")
+    bound = (f"< {point['fer_high']:.1e}", "no errors", "-")
+    effort = f"{point['mean_iterations']:.2f}", f"{point['seconds']:.1f}s"
+    return (f"{level:g}", *counts, *(rates if point["frame_errors"] else bound), *effort)
 
 
 @contextmanager

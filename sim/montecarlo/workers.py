@@ -1,6 +1,7 @@
 """Who runs the batches: threads on this machine, or a Dask cluster."""
 
 import os
+import re
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -14,6 +15,7 @@ from treeldpc.common.progress import notice
 
 from .simulation import Simulation
 
+_ADDRESS = re.compile(r"((tcp|tls|ws|wss)://)?([\w.-]+|\[[0-9a-fA-F:.]+\]):(?P<port>[0-9]{1,5})")
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 5
 
@@ -81,8 +83,8 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         from distributed.client import ClosedClientError
     except ImportError as error:
         raise Missing("--scheduler needs Dask; install it with: pip install 'treeldpc[cluster]'") from error
-    if not address.strip():
-        raise BadInput("the scheduler's address is empty; give one like tcp://HOST:8786")
+    if not (parts := _ADDRESS.fullmatch(address)) or int(parts["port"]) >= 2**16:
+        raise BadInput(f"{address!r} is no scheduler's address; give one like tcp://HOST:8786")
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except OSError as error:

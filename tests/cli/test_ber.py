@@ -118,6 +118,7 @@ def test_the_same_command_resumes_after_a_signal(treeldpc, ber, number, status):
         ("--crossover 0.1 --field 3 --decoder fixed", "binary"),
         ("--ebn0 1 --port absent --decoder min-sum", "a board runs"),
         ("--ebn0 1 --workers 2 --scheduler unused", "not both"),
+        ("--ebn0 1 --scheduler foo://127.0.0.1:1", "no scheduler's address"),
     ],
 )
 def test_bad_input_is_refused(treeldpc, options, message):
