@@ -55,7 +55,7 @@ def default_arithmetic(
 
     A `scale` that is given alone means normalised min-sum, with no offset.
     """
-    given = {
+    given: dict[str, Any] = {
         "llr_bits": llr_bits,
         "message_bits": message_bits,
         "llr_scale": llr_scale,

@@ -16,8 +16,9 @@ MAX_STATE_VECTORS = 4_400_000
 """The most vectors, of 64 bytes, that a decoder keeps. With the graph, a worker then stays near 500 MB."""
 
 # No reference counts: they would cost more than the work on a short check. The kernels allocate nothing.
-kernel: Any = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
-inlined: Any = njit(error_model="numpy", _nrt=False, forceinline=True)
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+kernel: Any = njit(cache=True, nogil=True, **_OPTIONS)
+inlined: Any = njit(forceinline=True, **_OPTIONS)
 
 
 class Graph(NamedTuple):

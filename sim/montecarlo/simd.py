@@ -12,12 +12,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike
 
 VECTOR_BYTES = 64
+
+intrinsic: Any = extending.intrinsic  # its declared type keeps the first parameter, which callers do not pass
 
 
 def vectors(rows: int, dtype: DTypeLike) -> np.ndarray:
