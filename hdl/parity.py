@@ -60,8 +60,7 @@ def check_encodable(code: Code, beat: int) -> None:
 
 
 def parity_writer(code: Code, beat: int) -> ParityWriter:
-    """A shift register for a cyclic code, else a table."""
-    check_encodable(code, beat)
+    """A shift register for a cyclic code, else a table. The code must pass `check_encodable`."""
     return TableWriter(code, beat) if code.circulant_taps is None else ShiftWriter(code, beat)
 
 

@@ -11,7 +11,7 @@ from ..words import STATUS
 from .checker import Checker
 from .counters import COUNTS, Counters
 from .failures import Failures
-from .limits import LLR_QUEUE, check_testable, sent_queue
+from .limits import LLR_QUEUE, sent_queue
 from .queues import Queue
 from .source import SETUP, Source
 
@@ -24,7 +24,6 @@ class Tester(wiring.Component):
     """
 
     def __init__(self, design: Design, beat: int) -> None:
-        check_testable(design.code, beat)
         self._source = Source(design, beat)
         self._checker = Checker(design.code, beat)
         self._failures = Failures(design.code.n, beat)

@@ -4,7 +4,9 @@ from amaranth.sim import Simulator
 
 from treeldpc.codes import Code, load_code
 from treeldpc.common.errors import BadInput
-from treeldpc.hdl.encoder import Encoder
+from treeldpc.golden import Arithmetic, Design, Schedule
+from treeldpc.hdl.blueprint import Blueprint, Shape
+from treeldpc.hdl.encoder import Encoder, encoder_verilog
 
 
 def to_words(bits, beat):
@@ -75,10 +77,12 @@ def test_any_code_under_stalls_and_wrong_lengths(seed, irregular_code):
     check(code, int(rng.integers(1, 14)), rng, [0, -1, 0, 2, 0, 0], pauses=0.3)
 
 
-def test_limits_are_named():
-    with pytest.raises(BadInput, match="no message bits"):
-        Encoder(Code.from_dense(np.eye(3)), 1)
-    with pytest.raises(BadInput, match="16,777,216"):
-        Encoder(Code.from_rows([[row, row + 1] for row in range(4500)], 4600), 1)
-    with pytest.raises(BadInput, match="--beat of at most 218"):
-        Encoder(Code.from_rows([[row, row + 1] for row in range(600)], 700), 256)
+@pytest.mark.parametrize(
+    ("rows", "n", "beat", "message"),
+    [(4500, 4600, 1, "16,777,216"), (600, 700, 256, "--beat of at most 218"), (3, 3, 1, "no message bits")],
+)
+def test_limits_are_named(rows, n, beat, message):
+    code = Code.from_rows([[row] for row in range(rows)], n)
+    design = Design(code, Arithmetic(4, 3, 1, 1), Schedule.flooding(code), 1)
+    with pytest.raises(BadInput, match=message):
+        encoder_verilog(Blueprint(design, Shape("folded", 1, beat)))
