@@ -18,7 +18,7 @@ def estimate(loop: Loop, beat: int, family: str) -> Estimate:
     total = logic_cost(family, 60 + code.edges / 3 + code.m / 2, waiting, waiting + code.m)
     total += frame_queue_cost(family, loop.slots, 1, code.n)
     total += port_cost(family, code.n, arithmetic, beat, code.n, code.n)
-    for degree, count in Counter(code.row_degrees.tolist()).items():
+    for degree, count in Counter(code.row_degrees[code.row_degrees > 0].tolist()).items():
         total += check_cost(family, degree, loop.value_bits, arithmetic) * count
     for degree, count in Counter(code.column_degrees.tolist()).items():
         total += _variable_cost(loop, degree, family) * count
