@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> Report:
             options = ["--frames", frames, "--seed", args.seed, "--replay", result.first_frame]
             results[-1]["replay"] = shlex.join(map(str, ["treeldpc", "cosim", folder.absolute(), *options]))
             lines.append(f"Replay it with a waveform: {results[-1]['replay']}")
-        if args.replay is not None:
+        if args.replay is not None and (folder / waveform).is_file():  # an earlier hang leaves none
             results[-1]["waveform"] = str(folder / waveform)
             lines.append(f"Wrote {folder / waveform}")
 

@@ -5,11 +5,11 @@ from collections import Counter, deque
 from collections.abc import Iterable
 from itertools import groupby
 
-from .identifiers import _KEYWORDS
+from .identifiers import KEYWORDS
 from .rtlil import Bits, Chunk, part
 from .verilog_logic import COPY, Logic, Operation
 
-_RESERVED = {*_KEYWORDS.split(), "bool", "wone", "wreal", "mailbox", "process", "semaphore", "std"}
+_RESERVED = {*KEYWORDS, "bool", "wone", "wreal", "mailbox", "process", "semaphore", "std"}
 _DEEPEST = 5  # operators within one another in a statement
 _PRIMARY, _UNARY, _COMPOUND = range(3)
 _LONGEST_LITERAL = 1024  # bits

@@ -5,7 +5,6 @@ import os
 import pickle
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,8 @@ from cocotb.triggers import Event, FallingEdge, Timer
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamMonitor, AxiStreamSource
 
 from .script import CLOCK_NS, RULES, Burst, Failure, Frame, Orders, Outcome
+
+_LEAD_IN = 2  # a waveform starts when the frame this far ahead of the replayed one is in
 
 
 class Bench:
@@ -36,19 +37,15 @@ class Bench:
 
     async def play(self, bursts: Iterator[Burst]) -> None:
         """Run the script, then leave time for an output that should not come."""
-        harness, replay = self._harness, self._orders.replay
+        harness = self._harness
+        if self._orders.replay in range(_LEAD_IN):
+            self._record()
         cocotb.start_soon(self._compare())
         cocotb.start_soon(self._watch_rules())
         Clock(harness.clk, CLOCK_NS, "ns", impl="gpi").start(start_high=False)
         await self._reset()
         quiet = 1
-        for burst, following in pairwise(chain(bursts, [None])):
-            assert burst is not None
-            if replay is not None:
-                if self._due > replay and not self._pending:
-                    break
-                if replay <= self._due + len(burst.frames) + (len(following.frames) if following else 0):
-                    harness.recording.value = 1
+        for burst in bursts:
             await self._send(burst)
             quiet = 2 * min(frame.clocks for frame in burst.frames + burst.doomed)
         await Timer(quiet * CLOCK_NS, "ns")
@@ -62,18 +59,23 @@ class Bench:
         harness.ready_waits.value = burst.ready_waits
         harness.noise.value = burst.noise
         harness.patience.value = burst.patience
-        self._due += len(burst.frames)
         self._drained.clear()
         size = self._source.width // 8
         for index, frame in enumerate(frames):
-            self._pending.append((frame, index < len(burst.frames)))
+            counts = index < len(burst.frames)
+            self._pending.append((frame, counts))
             beats = [int.from_bytes(frame.data[at : at + size], "little") for at in range(0, len(frame.data), size)]
-            self._source.send_nowait(AxiStreamFrame(beats, tuser=list(frame.options)))
+            when_sent = self._record if counts and self._orders.replay == self._due + index + _LEAD_IN else None
+            self._source.send_nowait(AxiStreamFrame(beats, tuser=list(frame.options), tx_complete=when_sent))
+        self._due += len(burst.frames)
         if burst.frames:
             await self._drained.wait()
         if burst.doomed:
             await Timer(burst.reset_delay * CLOCK_NS + 1, "ns")
             await self._reset()
+
+    def _record(self, _sent: object = None) -> None:
+        self._harness.recording.value = 1
 
     async def _reset(self) -> None:
         for level in (1, 0):
@@ -94,6 +96,8 @@ class Bench:
             if (output, received.tuser[-1]) != (frame.expected, frame.status):
                 self._fail(Failure(self.outcome.frames, frame, "", output, received.tuser[-1]))
             self.outcome.frames += counts
+            if self.outcome.frames - 1 == self._orders.replay:
+                self.finished.set()
             if self.outcome.frames == self._due:
                 self._drained.set()
             if self.outcome.frames % 16 == 0 and len(self._orders.faults) == 1:

@@ -71,6 +71,8 @@ def compare(core: Core, stimulus: Iterator[Burst], beat: int, replay: int | None
     with written(stimulus) as script:
         if replay is not None and not 0 <= replay <= script.frames:
             raise BadInput(f"cannot replay frame {replay} of {script.frames:,}; give the --frames of the failed run")
+        if replay is not None:
+            waveform.unlink(missing_ok=True)
         simulator = build_bench(core, script.clocks, waveform=replay is not None)
         [outcome] = run_bench(simulator, script, Orders(replay=replay), f"Simulating {core.top}", waveform)
     first = outcome.first

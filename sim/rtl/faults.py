@@ -43,7 +43,10 @@ class _Site(NamedTuple):
 
 def draw_faults(verilog: str, count: int, rng: np.random.Generator) -> list[Fault]:
     """Different faults, each at a statement chosen uniformly and of a kind chosen uniformly among those that fit."""
-    sites = list(_sites(verilog))
+    try:
+        sites = list(_sites(verilog))
+    except (IndexError, ValueError):
+        raise BadInput("the Verilog has an unfinished statement; run `treeldpc gen` to write it again") from None
     faults: dict[Fault, None] = {}
     for _ in range(20 * count if sites else 0):
         start, end, target, width = sites[rng.integers(len(sites))]

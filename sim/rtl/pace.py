@@ -9,7 +9,7 @@ WORTH_OPTIMISING = 150_000
 _FEWEST_FRAMES = 40
 _PIPELINE = 16  # clocks that an iteration may take beyond its schedule's steps
 _FRAME_BUDGET = 50_000  # clocks
-_RUN_BUDGET = 6_000_000
+_RUN_BUDGET = 2_500_000
 _BEAT_COST = 15  # a transfer wakes Python, which takes as long as this many clocks
 
 

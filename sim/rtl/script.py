@@ -78,7 +78,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Orders:
-    """How to run a script. `replay` ends the run with that frame's burst and records a waveform from the one before."""
+    """How to run a script. `replay` ends the run with that frame, and records a waveform of it and the one before."""
 
     faults: Sequence[int] = (0,)
     """The script is played once with each of these in the core's fault selector."""

@@ -68,6 +68,14 @@ def test_a_fault_in_the_arithmetic_fails_the_command_and_replays(small_ring, tam
     assert waveform.count("\n#") > 20
 
 
+def test_a_replay_records_only_the_frames_surroundings(small_ring, tampered):
+    folder, blueprint = tampered(*small_ring)
+    result = cosimulate(folder, blueprint, 60, replay=21)
+    times = [int(time) // 10 for time in re.findall(r"^#(\d+)", (folder / "cosim.vcd").read_text(), re.MULTILINE)]
+    assert (result.frames, result.mismatches) == (22, 0)
+    assert cosimulate(folder, blueprint, 60, replay=15).cycles < times[0] < times[-1] <= result.cycles
+
+
 def test_the_encoder_is_compared_too(small_ring, tampered, treeldpc):
     folder, blueprint = tampered(*small_ring)
     sound = encoder_verilog(blueprint)
