@@ -37,7 +37,7 @@ CHECKS = {  # name: SymbiYosys's mode, and the claim
     "reach": ("cover", "a non-zero codeword, a failed frame and a frame with another behind it can all leave"),
 }
 _INDUCTION_DEPTH = 3
-_MARGIN = 8  # clocks of default depth beyond those in which the slowest frame enters and leaves
+_MARGIN = 5  # clocks of default depth beyond the bound; each can double the time
 _SOLVERS = {"yices": "yices-smt2", "z3": "z3"}
 _SBY_TOOLS = {"YOSYS": "yosys", "SMTBMC": "yosys-smtbmc", "WITNESS": "yosys-witness"}
 _PASSES = {"prove": "proved", "bmc": "bounded", "cover": "reached"}
