@@ -12,7 +12,7 @@ from .plan import MAX_PERIOD, Plan
 from .scheduler import choose_pipeline, make_plan
 
 MAX_LANES = 64
-_USUAL_LANES = (*range(1, 13), 14, 16, 20, 24, 28, 32)  # more take long to route, and are built only on request
+_USUAL_LANES = (*range(1, 13), 14, 16)  # more spread their blocks too widely for 100 MHz, and are slow to route
 
 
 def _check(code: Code, lanes: int) -> None:

@@ -42,7 +42,7 @@ def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str) -> E
     # The more of an iteration is in flight at once, the less each check gains from those before it.
     iterations = 1.5 + pipeline.lag / period
     cycles = (iterations + 1) * period + frame_overhead(sizes, pipeline, period)
-    return Estimate(total, max(cycles, port_cycles(code.n, shape.beat, lanes, lanes)), min(1.0, 1.1 - lanes / 160))
+    return Estimate(total, max(cycles, port_cycles(code.n, shape.beat, lanes, lanes)), min(1.0, (8 / lanes) ** 0.3))
 
 
 def expected_period(code: Code, pipeline: Pipeline) -> int:
