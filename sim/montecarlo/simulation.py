@@ -59,7 +59,7 @@ class Simulation:
 
     def warm_up(self) -> None:
         """Compile now, so that no point is charged for the time, and refuse a decoder that is too large."""
-        self.count(*self.transmit(0.1, range(0)))
+        self.run(0.1, range(0))
         del self._local.decoder  # each worker makes its own
 
     def batch(self, frame: int) -> range:
@@ -81,14 +81,15 @@ class Simulation:
 
     def run(self, level: float, frames: range, halt: np.ndarray | None = None) -> Tally:
         """Count the errors in `frames`, which lie within one batch."""
-        return self.count(*self.transmit(level, frames), halt)
-
-    def count(self, words: np.ndarray, received: np.ndarray, halt: np.ndarray | None = None) -> Tally:
-        """Decode `received`, and compare with the `words` that were sent."""
-        if not hasattr(self._local, "decoder"):
-            self._local.decoder = compiled(self.design)
+        words, received = self.transmit(level, frames)
         if isinstance(self.design, Design):
             received = quantized(received, self.design.arithmetic.llr_scale)
+        return self.count(words, received, halt)
+
+    def count(self, words: np.ndarray, received: np.ndarray, halt: np.ndarray | None = None) -> Tally:
+        """Decode `received`, which is in the decoder's own units, and compare with the `words` that were sent."""
+        if not hasattr(self._local, "decoder"):
+            self._local.decoder = compiled(self.design)
         decoded = self._local.decoder.decode(received, halt=halt)
         wrong = decoded.bits != words
         failed = wrong.any(axis=1)

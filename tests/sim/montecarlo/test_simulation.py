@@ -18,7 +18,7 @@ LARGE_BATCH = range(2**14, 2**14 + 2**12)
 def test_zero_llrs_give_half_the_bits_wrong(design):
     simulation = Simulation(design)
     words, llrs = simulation.transmit(3, LARGE_BATCH)
-    tally = simulation.count(words, 0 * llrs)
+    tally = simulation.count(words, np.zeros(llrs.shape, np.int8))
     assert tally.bit_errors / tally.frames / CODE.k == pytest.approx(0.5, abs=0.01)
 
 
