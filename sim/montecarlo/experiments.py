@@ -21,7 +21,7 @@ from .workers import Workers
 MARKS = (1e-3, 1e-4, 1e-5)
 """The bit or symbol error rates at which curves are compared."""
 
-_UPDATES = 2e9
+_UPDATES = 5e8
 _FRAME_ERRORS, _FEWEST_ERRORS = 100, 8
 _NOISE_UPDATES = 10  # drawing a symbol's noise costs about as much as updating this many edges
 _FINE_FROM = 500
@@ -30,7 +30,7 @@ _STRIDE, _PROBE = 4, Stop(frames=16)
 
 @dataclass(frozen=True)
 class Campaign:
-    """A point ends at 100 frame errors or `effort` times two billion edge updates, so no machine changes a count."""
+    """A point ends at 100 frame errors or `effort` times 500 million edge updates, so no machine changes a count."""
 
     folder: Path
     effort: float

@@ -24,7 +24,7 @@ def test_crossings_are_interpolated_and_never_guessed():
 
 
 def test_figures_are_drawn_beside_random_codes_and_come_out_the_same_again(treeldpc):
-    options = ["experiments", "--only", "type1a-min-sum", "type2_l4-ternary", "--effort", 0.0005, "--json"]
+    options = ["experiments", "--only", "type1a-min-sum", "type2_l4-ternary", "--effort", 0.002, "--json"]
     figures = json.loads(treeldpc(*options)[1])["figures"]
     assert [curve["label"] for curve in figures["type2_l4-ternary"][:2]] == ["(40,15) type2_l4_p3s1", "(40,16) random"]
     assert {path.stem for path in Path("build/experiments").glob("*.png")} == set(figures)
