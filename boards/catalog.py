@@ -28,10 +28,10 @@ class Device:
 
 
 _DEVICES = {
-    "LFE5U-12F": Device("ecp5", "--12k", Resources(12_144, 12_144, 32), 130),
-    "LFE5U-25F": Device("ecp5", "--25k", Resources(24_288, 24_288, 56), 130),
-    "LFE5U-45F": Device("ecp5", "--45k", Resources(43_848, 43_848, 108), 130),
-    "LFE5U-85F": Device("ecp5", "--85k", Resources(83_640, 83_640, 208), 130),
+    "LFE5U-12F": Device("ecp5", "--12k", Resources(12_144, 12_144, 32), 120),
+    "LFE5U-25F": Device("ecp5", "--25k", Resources(24_288, 24_288, 56), 120),
+    "LFE5U-45F": Device("ecp5", "--45k", Resources(43_848, 43_848, 108), 120),
+    "LFE5U-85F": Device("ecp5", "--85k", Resources(83_640, 83_640, 208), 120),
     "iCE40UP5K": Device("ice40", "--up5k", Resources(5_280, 5_280, 30), 40, "-device u"),
     "iCE40HX8K": Device("ice40", "--hx8k", Resources(7_680, 7_680, 32), 100),
 }

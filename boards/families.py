@@ -28,7 +28,7 @@ FAMILIES = {
     "ecp5": Family(
         synthesis="synth_ecp5 -nowidelut",
         nextpnr="nextpnr-ecp5",
-        options=(),
+        options=("--placer-heap-beta", "0.55", "--placer-heap-timingweight", "25", "--placer-heap-critexp", "4"),
         pins_option="--lpf",
         outputs={"--textcfg": CONFIGURATION},
         packer=("ecppack", "--compress"),

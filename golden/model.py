@@ -111,7 +111,7 @@ def _decode_batch(
             landed[edges] = in_flight[edges]
         elif time >= schedule.first_test:
             bits = (posterior < 0).T.astype(np.uint8)
-            converged = ~code.syndrome(bits).any(axis=1)
+            converged = np.count_nonzero(code.syndrome(bits), axis=1) == 0
             at_limit = time == schedule.tests[-1] + (limits[active] - 1) * schedule.period
             stop = (converged & may_stop[active]) | at_limit
 

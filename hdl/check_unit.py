@@ -68,7 +68,8 @@ def _coding(arithmetic: Arithmetic) -> type[_Thermometer | _Binary]:
 
 def _fan_ins(degree: int, arithmetic: Arithmetic) -> list[int]:
     """How many summaries each stage of the tree merges into one."""
-    coding, stages = _coding(arithmetic), []
+    coding = _coding(arithmetic)
+    stages: list[int] = []
     while degree > 1 or not stages:
         stages.append(degree if degree <= coding.last_fan_in else coding.fan_in)
         degree = -(-degree // stages[-1])

@@ -1,13 +1,14 @@
 """The core's top: AXI4-Stream ports around any architecture's engine."""
 
-from amaranth import Cat, Const, Module, Mux, Value
+from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .blueprint import Blueprint
-from .framer import USER, Framer
-from .logic import fits
+from .framer import Framer
+from .logic import unless
 from .regroup import regroup
+from .saturator import Saturator
 from .skid import SkidBuffer
 from .words import STATUS, Engine, words
 
@@ -31,7 +32,7 @@ def port_signature(beat: int) -> wiring.Signature:
 
 
 class Decoder(wiring.Component):
-    """Every output comes from a register. The ports add 3 clocks to the engine's latency, and more if they regroup."""
+    """No combinational path crosses it. The ports add 2 clocks to the engine's latency, and more if they regroup."""
 
     def __init__(self, blueprint: Blueprint, engine: Engine) -> None:
         self._blueprint = blueprint
@@ -43,28 +44,27 @@ class Decoder(wiring.Component):
         design, beat, beats = self._blueprint.design, self._blueprint.shape.beat, self._blueprint.beats
         n, llr_bits = design.code.n, design.arithmetic.llr_bits
 
-        m.submodules.inlet = inlet = SkidBuffer(words(beat, llr_bits, USER))
-        m.submodules.framer = framer = Framer(beats, beat, llr_bits, design.max_iterations)
+        m.submodules.inlet = inlet = Framer(beats, beat, llr_bits, design.max_iterations)
         m.submodules.engine = engine = self._engine
         m.submodules.outlet = outlet = SkidBuffer(words(beat, 1, STATUS))
 
+        for i in range(beat):
+            m.submodules[f"saturator{i}"] = saturator = Saturator(llr_bits)
+            m.d.comb += [saturator.raw.eq(self.s_axis_tdata.word_select(i, 8)), saturator.zero.eq(inlet.filling)]
+            m.d.comb += inlet.i.p.data.word_select(i, llr_bits).eq(saturator.llr)
         m.d.comb += [
-            inlet.i.p.data.eq(Cat(_saturated(self.s_axis_tdata.word_select(i, 8), llr_bits) for i in range(beat))),
             inlet.i.p.tag.eq(self.s_axis_tuser),
             inlet.i.p.last.eq(self.s_axis_tlast),
             inlet.i.valid.eq(self.s_axis_tvalid),
             self.s_axis_tready.eq(inlet.i.ready),
         ]
-        wiring.connect(m, inlet.o, framer.i)
-        wiring.connect(m, regroup(m, "to_engine", framer.o, n, beat, engine.llr_width), engine.llrs)
+        wiring.connect(m, regroup(m, "to_engine", inlet.o, n, beat, engine.llr_width), engine.llrs)
 
         bits = regroup(m, "from_engine", engine.bits, n, engine.bit_width, beat)
         used = n - (beats - 1) * beat
         m.d.comb += [
-            outlet.i.p.data.eq(
-                Cat(bits.p.data[:used], Mux(bits.p.last, 0, bits.p.data[used:])) if used < beat else bits.p.data
-            ),
-            outlet.i.p.tag.eq(Mux(bits.p.last, bits.p.tag, 0)),
+            outlet.i.p.data.eq(unless(bits.p.last, bits.p.data) | bits.p.data[:used]),
+            outlet.i.p.tag.eq(unless(~bits.p.last, bits.p.tag.as_value())),
             outlet.i.p.last.eq(bits.p.last),
             outlet.i.valid.eq(bits.valid),
             bits.ready.eq(outlet.i.ready),
@@ -75,10 +75,3 @@ class Decoder(wiring.Component):
             outlet.o.ready.eq(self.m_axis_tready),
         ]
         return m
-
-
-def _saturated(byte: Value, bits: int) -> Value:
-    """A two's-complement byte limited symmetrically to `bits` bits."""
-    negative = byte[-1]
-    in_range = fits(byte, bits) & (~negative | byte[: bits - 1].any())  # the most negative value is out of range too
-    return Mux(in_range, byte[:bits], Cat(Const(1), (~negative).replicate(bits - 2), negative))

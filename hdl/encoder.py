@@ -10,8 +10,8 @@ from treeldpc.codes import Code
 
 from .blueprint import Blueprint
 from .columns import LOOKUP_LATENCY, column_mask, lookup, position, pulses
-from .framer import USER, Framer
-from .logic import delayed, register
+from .framer import Framer
+from .logic import delayed, register, unless
 from .parity import check_encodable, parity_writer
 from .skid import SkidBuffer
 from .verilog import to_verilog
@@ -39,7 +39,7 @@ class Encoder(wiring.Component):
     def __init__(self, code: Code, beat: int) -> None:
         self._code, self._beat = code, beat
         self._pipeline = _Pipeline(code, beat)
-        self.latency = self._pipeline.latency + 3
+        self.latency = self._pipeline.latency + 2
         width = -(-beat // 8) * 8
         incoming = {"tdata": In(width), "tvalid": In(1), "tready": Out(1), "tlast": In(1)}
         ports = {f"s_axis_{name}": member for name, member in incoming.items()}
@@ -49,17 +49,15 @@ class Encoder(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         beat, pipeline = self._beat, self._pipeline
-        m.submodules.inlet = inlet = SkidBuffer(words(beat, 1, USER))
         m.submodules.framer = framer = Framer(-(-self._code.k // beat), beat, 1, default_limit=1)
         m.submodules.outlet = outlet = SkidBuffer(words(beat, 1, _LENGTH))
         m.submodules.pipeline = EnableInserter(outlet.i.ready)(pipeline)
 
-        wiring.connect(m, inlet.o, framer.i)
         m.d.comb += [
-            inlet.i.p.data.eq(self.s_axis_tdata),
-            inlet.i.p.last.eq(self.s_axis_tlast),
-            inlet.i.valid.eq(self.s_axis_tvalid),
-            self.s_axis_tready.eq(inlet.i.ready),
+            framer.i.p.data.eq(unless(framer.filling, self.s_axis_tdata)),
+            framer.i.p.last.eq(self.s_axis_tlast),
+            framer.i.valid.eq(self.s_axis_tvalid),
+            self.s_axis_tready.eq(framer.i.ready),
             pipeline.i.payload.eq(framer.o.payload),
             pipeline.i.valid.eq(framer.o.valid),
             framer.o.ready.eq(pipeline.i.ready & outlet.i.ready),

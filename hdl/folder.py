@@ -9,6 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from treeldpc.codes import Code
 from treeldpc.codes.formats import alist_text, read_matrix
 from treeldpc.codes.formats.text import decode_text, read_bytes
@@ -88,9 +90,8 @@ def load_folder(folder: str | os.PathLike[str]) -> Blueprint:
     shape = Shape(**{field.name: stored.get(field.name, field.type) for field in fields(Shape)})
     numbers = {field.name: stored.get(field.name, field.type) for field in fields(Arithmetic)}
     period, first_test = times.get("period", int), times.get("first_test", int)
-    schedule = Schedule(
-        period, times.integers("read"), times.integers("land"), tuple(times.integers("tests")), first_test
-    )
+    read, land = np.array(times.integers("read")), np.array(times.integers("land"))
+    schedule = Schedule(period, read, land, tuple(times.integers("tests")), first_test)
     tables = times.get("layout", dict)
     layout = {key: times.integers(key, tables) for key in tables}
     limit, top, board = stored.get("max_iterations", int), stored.get("top", str), stored.get("board", str)

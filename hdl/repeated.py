@@ -35,7 +35,7 @@ class Library:
 
     def __init__(self, prefix: str) -> None:
         self._prefix = prefix
-        self._names: dict[Hashable, str] = {}
+        self._names: dict[object, str] = {}
         self.units: list[tuple[str, Repeated]] = []
 
     def instance(self, unit: Repeated) -> Instance:

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from amaranth import Cat, Module, Signal, Value
+from amaranth import Cat, Module, ResetSignal, Signal, Value
 from amaranth.lib import data, wiring
 
 from ..frame_queue import FrameQueue
@@ -56,10 +56,9 @@ class ParallelEngine(Engine):
             queue.status.bad_length.eq(after.request.bad_length),
         ]
 
-        # A reset empties `busy` a clock before `vacant` follows. No frame can cross the ports in time to notice.
         next_slot = Signal.like(queue.slot)
         m.d.comb += [
-            graph.vacant.eq(~going_on if judged == loop.depth - 3 else ~busy[-3]),
+            graph.vacant.eq(ResetSignal() | ~(going_on if judged == loop.depth - 3 else busy[-3])),
             graph.llrs.eq(self.llrs.p.data),
             self.llrs.ready.eq(~busy[-1] & queue.has_room),
             queue.reserve.eq(self.llrs.valid & self.llrs.ready),

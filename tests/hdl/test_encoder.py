@@ -6,6 +6,7 @@ from treeldpc.codes import Code, load_code
 from treeldpc.common.errors import BadInput
 from treeldpc.golden import Arithmetic, Design, Schedule
 from treeldpc.hdl.blueprint import Blueprint, Shape
+from treeldpc.hdl.columns import LOOKUP_LATENCY
 from treeldpc.hdl.encoder import Encoder, encoder_verilog
 
 
@@ -18,6 +19,7 @@ def simulate(encoder, frames, count, rng, pauses):
     seen = []
 
     async def send(ctx):
+        await ctx.tick().repeat(LOOKUP_LATENCY)  # after a reset, the encoder's tables take so long to start
         for frame in frames:
             for index, word in enumerate(frame):
                 while rng.random() < pauses:
@@ -56,7 +58,7 @@ def check(code, beat, rng, extra_beats, pauses):
     encoder = Encoder(code, beat)
     seen = simulate(encoder, frames, len(expected), rng, pauses)
     assert [transfer[1:] for transfer in seen] == expected
-    return [transfer[0] - encoder.latency for transfer in seen]
+    return [transfer[0] - LOOKUP_LATENCY - encoder.latency for transfer in seen]
 
 
 @pytest.mark.parametrize(

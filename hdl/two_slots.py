@@ -1,0 +1,43 @@
+"""A stream buffer for wide words."""
+
+from amaranth import Module, Mux, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from .logic import wire
+
+
+class TwoSlots(wiring.Component):
+    """Latency 1; one transfer a clock. `ready` and `valid` come from registers, the payload through a multiplexer.
+
+    Unlike in a skid buffer, every signal that steers the payload comes straight from a register. A wide word's bits
+    are placed far apart, near where they are used, and leave no time for logic in front of their enables.
+    """
+
+    def __init__(self, signature: stream.Signature) -> None:
+        super().__init__({"i": In(signature), "o": Out(signature)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        incoming = Value.cast(self.i.payload)
+        slots = [Signal(len(incoming), name=f"slot{i}", reset_less=True) for i in range(2)]
+        filling = Signal(2, init=1)  # the slot that copies the input, valid or not; none while both are full
+        head = Signal()
+        room = Signal(init=1)
+        for i, slot in enumerate(slots):
+            with m.If(filling[i]):
+                m.d.sync += slot.eq(incoming)
+        m.d.comb += [self.i.ready.eq(room), self.o.payload.eq(Mux(head, slots[1], slots[0]))]
+
+        pushed = wire(m, "pushed", self.i.valid & room)
+        popped = wire(m, "popped", self.o.valid & self.o.ready)
+        next_room = wire(m, "next_room", popped | (room & ~(pushed & self.o.valid)))
+        tail = wire(m, "tail", Mux(room, filling[1] ^ pushed, head))
+        m.d.sync += [
+            head.eq(head ^ popped),
+            room.eq(next_room),
+            self.o.valid.eq(pushed | ~room | (self.o.valid & ~popped)),
+            filling[0].eq(next_room & ~tail),
+            filling[1].eq(next_room & tail),
+        ]
+        return m
