@@ -43,7 +43,9 @@ def soak(folder: Path, blueprint: Blueprint, frames: int = DEFAULT_FRAMES, seed:
             expected = compiled.decode(*inputs)
             sample = rng.choice(count, min(count, _SPOT_CHECKS), replace=False)
             plain = decode(design, *(values[sample] for values in inputs))
-            if _differing(plain, Decoded._make(field[sample] for field in expected)).size:
+            if _differing(
+                plain, Decoded(expected.bits[sample], expected.iterations[sample], expected.converged[sample])
+            ).size:
                 raise CheckFailed("the compiled model differs from the plain one; please report this design and seed")
 
             gaps, stalls = rng.choice(_PAUSES), rng.choice(_PAUSES[1:])
