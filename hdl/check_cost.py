@@ -7,14 +7,14 @@ from .check_unit import check_latency, uses_thermometer
 from .port_cost import logic_cost
 
 
-def check_cost(family: str, degree: int, value_bits: int, arithmetic: Arithmetic) -> Resources:
+def check_cost(family: str, degree: int, arithmetic: Arithmetic) -> Resources:
     """One `CheckUnit`."""
     bits = arithmetic.message_bits
     if uses_thermometer(arithmetic):
         wires = arithmetic.message_max + 1
-        luts = 4.2 * wires
+        luts = 4.4 * wires
     else:
         wires = bits
-        luts = 14 * bits + 2 ** min(bits, value_bits - 1)
+        luts = bits * (9 - 5.5 / degree) + 0.375 * 2**bits
     waiting = degree * wires * (check_latency(degree, arithmetic) - 2)
     return logic_cost(family, degree * luts, waiting, waiting + degree * (1.6 * wires + bits))

@@ -40,7 +40,7 @@ def frame_queue_cost(family: str, slots: int, count: int, width: int) -> Resourc
 def port_cost(family: str, n: int, arithmetic: Arithmetic, beat: int, llr_width: int, bit_width: int) -> Resources:
     """All of a core but its engine, which takes words of `llr_width` LLRs and gives words of `bit_width` bits."""
     bits = arithmetic.llr_bits
-    ports = logic_cost(family, 95 + beat * (2 * bits + 5), 20 + beat * (bits + 1), 65 + beat * (3 * bits + 2))
+    ports = logic_cost(family, 85 + beat * (2 * bits + 6), 30 + beat * (bits + 1), 65 + beat * (2 * bits + 2))
     return ports + _regroup_cost(family, n, beat, llr_width, bits) + _regroup_cost(family, n, bit_width, beat, 1)
 
 
@@ -54,7 +54,7 @@ def _regroup_cost(family: str, n: int, width: int, new_width: int, bits: int) ->
         return Resources()
     frame = -(-n // width) * width
     if new_width >= n:
-        return logic_cost(family, 4, frame * bits + 9, frame * bits + 10)
+        return logic_cost(family, 4, (frame + width) * bits + 9, (frame + width) * bits + 11)
     held = min(width + new_width + min(width, new_width), frame)
     stages = (held // math.gcd(width, new_width)).bit_length()
     shifter = 0.8 * (stages * new_width + held) * bits

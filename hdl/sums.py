@@ -27,6 +27,13 @@ def add(m: Module, name: str, a: Value, b: Value, bits: int, carry_in: int = 0) 
     return (x ^ y ^ Cat(carries).as_signed()).as_signed()
 
 
+def adder_luts(family: str, bits: float) -> float:
+    """About what `add` costs."""
+    if bits <= _WIDEST_IN_GATES:
+        return 1.7 * bits - 1
+    return bits + (5 if family == "ecp5" else 1)
+
+
 def sum_stages(count: int) -> int:
     """Clocks that adding `count` terms takes, one level of adders in each; at least one."""
     return max((count - 1).bit_length(), 1)

@@ -16,5 +16,5 @@ class Target:
     reserved: Resources = field(default_factory=Resources)
 
 
-DEFAULT_TARGET = Target("ulx3s-85f", "ecp5", Resources(83_640, 83_640, 208), 120.0)
+DEFAULT_TARGET = Target("ulx3s-85f", "ecp5", Resources(83_640, 83_640, 208), 120.0, reserved=Resources(470, 300, 1))
 """What a core is sized for when no board is named."""

@@ -6,6 +6,7 @@ from ..architecture import Estimate, Resources
 from ..check_cost import check_cost
 from ..magnitudes import posterior_bits
 from ..port_cost import frame_queue_cost, logic_cost, port_cost, port_cycles
+from ..sums import adder_luts
 from .loop import VERDICT_LATENCY, Loop
 
 _TYPICAL_PASSES = 3.5
@@ -19,7 +20,7 @@ def estimate(loop: Loop, beat: int, family: str) -> Estimate:
     total += frame_queue_cost(family, loop.slots, 1, code.n)
     total += port_cost(family, code.n, arithmetic, beat, code.n, code.n)
     for degree, count in Counter(code.row_degrees[code.row_degrees > 0].tolist()).items():
-        total += check_cost(family, degree, loop.value_bits, arithmetic) * count
+        total += check_cost(family, degree, arithmetic) * count
     for degree, count in Counter(code.column_degrees.tolist()).items():
         total += _variable_cost(loop, degree, family) * count
     return Estimate(total, max(_TYPICAL_PASSES, port_cycles(code.n, beat, code.n, code.n)))
@@ -29,5 +30,5 @@ def _variable_cost(loop: Loop, degree: int, family: str) -> Resources:
     llr_bits, message_bits = loop.arithmetic.llr_bits, loop.arithmetic.message_bits
     bits = posterior_bits(degree, loop.arithmetic)
     waiting = llr_bits * (loop.depth - 1) + degree * message_bits * (loop.sum_stages + 1)
-    luts = llr_bits + bits + degree * (2 * message_bits + 2 + bits + 3)
+    luts = llr_bits + degree * (adder_luts(family, message_bits + 1.6) + adder_luts(family, loop.value_bits))
     return logic_cost(family, luts, waiting, waiting + llr_bits + (1.3 * degree + 1) * bits)

@@ -3,6 +3,7 @@
 from ..architecture import Estimate
 from ..check_cost import check_cost
 from ..port_cost import block_ram_cost, frame_queue_cost, logic_cost, memory_cost, port_cost, port_cycles
+from ..sums import adder_luts
 from .engine import SLOTS
 from .geometry import PRELOAD, RESTART, Geometry
 from .lane import message_delay, stores_in_ram
@@ -14,21 +15,24 @@ def estimate(geometry: Geometry, family: str) -> Estimate:
     n, lanes, steps, degree = geometry.code.n, geometry.lanes, geometry.steps, len(geometry.taps)
     bits, message_bits = geometry.posterior_bits, arithmetic.message_bits
     preload = shape.variant == PRELOAD
-    adder = bits + (3 if family == "ecp5" else 0)  # with its way into the carry chain
+    adder = adder_luts(family, bits)
 
     delay = message_delay(geometry)
     in_ram = stores_in_ram(geometry)
     waiting = degree * message_bits * (geometry.message_latency + 1 + (0 if in_ram else delay))
-    lane = check_cost(family, degree, bits, arithmetic)
+    lane = check_cost(family, degree, arithmetic)
     lane += logic_cost(
-        family, degree * (adder + 2 * message_bits), waiting, waiting + degree * (bits + message_bits + 1)
+        family,
+        degree * (adder + adder_luts(family, message_bits + 0.5)),
+        waiting,
+        waiting + degree * (bits + message_bits + 1),
     )
     if in_ram:
         lane += block_ram_cost(family, delay + 1, degree * message_bits) + logic_cost(family, 20, 8, 16)
 
     changed = len(geometry.readers)
     loaded = n if preload else lanes
-    sums = (lanes * degree - changed) * 2 * (message_bits + 2)
+    sums = (lanes * degree - changed) * adder_luts(family, message_bits + 1) + changed * (message_bits + 1)
     summed = changed * (message_bits + 2) * geometry.sum_stages
     untouched = max(n - changed - loaded, 0) * bits
     ring = logic_cost(family, changed * adder + sums + loaded * bits, untouched + summed / 2, n * bits + summed)
