@@ -2,6 +2,8 @@ CODE ?= type2_l3_p2s4
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+READY_TO_TEST := .venv/.installed-dev
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
 # CODE and BOARD reach the command through the environment, so that the shell never reads them as syntax.
 export TREELDPC_CODE := $(value CODE)
@@ -23,17 +25,17 @@ help:
 gen cosim bitstream flash: $(READY)
 	@$(BIN)/treeldpc $@ "$$TREELDPC_CODE" $${TREELDPC_BOARD:+--board "$$TREELDPC_BOARD"} $(ARGS)
 
-bench: $(READY)
+bench: $(READY_TO_TEST)
 	@$(BIN)/treeldpc bench $(ARGS)
 
-test: $(READY)
+test: $(READY_TO_TEST)
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
-test-slow: $(READY)
+test-slow: $(READY_TO_TEST)
 	$(BIN)/python -m pytest -m slow $(ARGS)
 
 # mypy finds the subpackages through a link that gives the checkout the package's name.
-lint: $(READY)
+lint: $(READY_TO_TEST)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	@mkdir -p .venv/mypy && ln -sfn ../.. .venv/mypy/treeldpc
@@ -44,5 +46,10 @@ $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: set PYTHON=")'
 	@echo 'Installing the tools into .venv/; this takes a few minutes the first time.' >&2
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	@$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]' >&2
+	@$(INSTALL) . >&2
+	@touch $@
+
+$(READY_TO_TEST): $(READY)
+	@echo 'Installing the test tools into .venv/.' >&2
+	@$(INSTALL) '.[dev]' >&2
 	@touch $@

@@ -82,7 +82,7 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         from distributed import Client, KilledWorker
         from distributed.client import ClosedClientError
     except ImportError as error:
-        raise Missing("--scheduler needs Dask; install it with: pip install 'treeldpc[cluster]'") from error
+        raise Missing("--scheduler needs Dask; install it with: pip install 'dask[distributed]'") from error
     if not (parts := _ADDRESS.fullmatch(address)) or int(parts["port"]) >= 2**16:
         raise BadInput(f"{address!r} is no scheduler's address; give one like tcp://HOST:8786")
     try:

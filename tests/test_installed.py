@@ -1,0 +1,47 @@
+"""The package as a user gets it: in an environment of its own, away from the checkout, with spaces in every path."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def run(*command, cwd=None):
+    result = subprocess.run([str(word) for word in command], cwd=cwd, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    environment = tmp_path_factory.mktemp("installed") / "my env"
+    run(sys.executable, "-m", "venv", environment)
+    return environment / "bin"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_gen_cosim_and_bitstream_work_outside_the_checkout(source, programs, tmp_path):
+    run("git", "clone", "--quiet", ROOT, tmp_path / "clone")
+    requirement = f"git+{(tmp_path / 'clone').as_uri()}"
+    if source == "wheel":
+        run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, tmp_path / "clone")
+        (requirement,) = tmp_path.glob("*.whl")
+    pip = (programs / "python", "-m", "pip")
+    run(*pip, "uninstall", "--yes", "treeldpc")
+    run(*pip, "install", "--no-compile", "-c", ROOT / "constraints.txt", requirement)
+
+    (work := tmp_path / "my work").mkdir()
+
+    def treeldpc(*arguments):
+        return json.loads(run(programs / "treeldpc", *arguments, "--json", cwd=work))
+
+    assert treeldpc("gen", "type2_l3_p2s1", "--arch", "ring", "--lanes", 1, "-o", "my core")["n"] == 7
+    assert treeldpc("cosim", "my core", "--frames", 50)["mismatches"] == 0
+    built = treeldpc("bitstream", "my core", "--board", "ulx3s-12f", "--no-tester")
+    assert (work / built["bitstream"]).stat().st_size > 10_000
+    assert built["clock_mhz"] <= built["fmax_mhz"]
