@@ -19,8 +19,8 @@ from treeldpc.hdl.blueprint import DEFAULT_TOP, MAX_BEAT, Blueprint
 from treeldpc.hdl.folder import VERILOG, is_current, load_folder
 from treeldpc.hdl.generate import write_folder
 from treeldpc.hdl.identifiers import check_module_name
-from treeldpc.hdl.planner import check_decodable, plan, scheduled, what_would_fit
-from treeldpc.hdl.target import DEFAULT_TARGET
+from treeldpc.hdl.planner import Plan, check_decodable, plan, scheduled, what_would_fit
+from treeldpc.hdl.target import DEFAULT_TARGET, Target
 
 from .values import integer, number
 
@@ -70,6 +70,8 @@ def blueprint_from(args: argparse.Namespace) -> Blueprint:
     design = stored.design
     limit, top = args.max_iterations or design.max_iterations, args.name or stored.top
     if not _given(args, _SHAPE + _ARITHMETIC):
+        if args.board or args.usual_board:
+            _plan(args, design.code, design.arithmetic, asdict(stored.shape), stored.board)  # raises unless it fits
         return replace(stored, design=replace(design, max_iterations=limit), top=top)
     shape = asdict(stored.shape) if args.arch in (None, stored.shape.arch) else {}
     if args.lanes not in (None, stored.shape.lanes):
@@ -80,7 +82,7 @@ def blueprint_from(args: argparse.Namespace) -> Blueprint:
 
 def board_from(args: argparse.Namespace, blueprint: Blueprint) -> Board:
     """The board that the user names, or else the one that the design was sized for."""
-    return find_board(args.board or blueprint.board or DEFAULT_TARGET.name, quiet=not named_folder(args))
+    return find_board(args.board or blueprint.board or DEFAULT_TARGET.name, quiet=True)
 
 
 def default_folder(args: argparse.Namespace, blueprint: Blueprint) -> Path:
@@ -133,10 +135,17 @@ def _planned(
     top: str,
     stored_board: str = "",
 ) -> Blueprint:
+    planned, target = _plan(args, code, arithmetic, shape, stored_board)
+    notice(f"Plan: {planned.choice}: {planned.reason}.")
+    return scheduled(code, arithmetic, planned.choice.shape, limit, top, target.name)
+
+
+def _plan(
+    args: argparse.Namespace, code: Code, arithmetic: Arithmetic, shape: dict[str, Any], stored_board: str
+) -> tuple[Plan, Target]:
     target = find_board(args.board or stored_board or args.usual_board or DEFAULT_TARGET.name).target
     planned = plan(code, arithmetic, target, **shape)
     if not planned.fits and (args.board or args.usual_board):
         advice = what_would_fit(code, arithmetic, planned, target, [board.target for board in BOARDS.values()])
         raise CheckFailed(f"{planned.reason}; {advice}")
-    notice(f"Plan: {planned.choice}: {planned.reason}.")
-    return scheduled(code, arithmetic, planned.choice.shape, limit, top, target.name)
+    return planned, target

@@ -90,7 +90,8 @@ def plan(
         if nearest.resources.luts > MAX_LUTS:
             raise BadInput(f"{nearest} is past the limit of {MAX_LUTS:,} LUTs; use fewer lanes or --arch folded")
         lack = shortfall(nearest.resources, target)
-        return Plan(nearest, False, f"nothing fits: the smallest choice, {nearest.shape}, needs about {lack}")
+        which = "smallest" if len(candidates) > 1 else "only"
+        return Plan(nearest, False, f"nothing fits: the {which} choice, {nearest.shape}, needs about {lack}")
 
     allowed = [each for each in fitting if each.resources.luts <= QUICK_LUTS] or fitting
     best = max(each.coded_mbps for each in allowed)
@@ -103,7 +104,7 @@ def what_would_fit(code: Code, arithmetic: Arithmetic, failed: Plan, target: Tar
     """Advice for a plan that does not fit its target: other options, or one of the `others`."""
     advice = []
     if (free := plan(code, arithmetic, target)).fits:
-        advice.append(f"{free.choice.shape} would fit: leave --arch, --lanes and --beat to the planner")
+        advice.append(f"{free.choice.shape} would fit: give the code without --arch, --lanes and --beat")
     shape = failed.choice.shape
     roomy = [
         other.name

@@ -58,6 +58,8 @@ def test_only_a_named_board_must_hold_the_core(treeldpc):
     assert not Path("build").exists()
     status, _, err = treeldpc("gen", *big)
     assert status == 0 and "nothing fits" in err
+    status, _, err = treeldpc("bitstream", *Path("build").iterdir())
+    assert status == 1 and "nothing fits" in err and "Synthesising" not in err
 
 
 @pytest.mark.parametrize(
