@@ -13,6 +13,7 @@ import psutil
 from .errors import Missing
 
 _TAIL_BYTES = 4096
+_children: set[int] = set()  # of all threads, as only the main one hears of an interruption
 
 
 def run_process(
@@ -20,7 +21,7 @@ def run_process(
 ) -> subprocess.CompletedProcess[str]:
     """Run `command` to its end. `stdout` of the result, and `log` while it runs, hold both of its output streams."""
     # The child gets a temporary directory of its own, because a killed one cannot clean up.
-    with _terminable(), tempfile.TemporaryDirectory(prefix="treeldpc-", ignore_cleanup_errors=True) as scratch:
+    with terminable(), tempfile.TemporaryDirectory(prefix="treeldpc-", ignore_cleanup_errors=True) as scratch:
         log = log or Path(scratch, "output.log")
         with log.open("wb") as output:
             try:
@@ -35,11 +36,14 @@ def run_process(
             except OSError as error:
                 raise Missing(f"cannot run {command[0]}: {error.strerror}; install it again") from error
             try:
+                _children.add(child.pid)
                 status = child.wait()
             except BaseException:
                 _kill_tree(child.pid)
                 child.wait()
                 raise
+            finally:
+                _children.discard(child.pid)
         if status in (-signal.SIGINT, 128 + signal.SIGINT):
             raise KeyboardInterrupt
         return subprocess.CompletedProcess(command, status, log.read_text(errors="replace"))
@@ -65,17 +69,22 @@ def _kill_tree(pid: int) -> None:
 
 
 @contextmanager
-def _terminable() -> Iterator[None]:
-    """Within the block SIGTERM unwinds the stack, as Ctrl-C does, instead of ending Python on the spot."""
-    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
-        yield
-        return
+def terminable() -> Iterator[None]:
+    """Within the block SIGTERM and SIGHUP unwind the stack, as Ctrl-C does, and all three end every thread's child."""
 
     def unwind(number: int, _frame: object) -> None:
         raise SystemExit(128 + number)
 
-    signal.signal(signal.SIGTERM, unwind)
+    on_main = threading.current_thread() is threading.main_thread()
+    fatal = [each for each in (signal.SIGTERM, signal.SIGHUP) if on_main and signal.getsignal(each) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, unwind)
     try:
         yield
+    except (KeyboardInterrupt, SystemExit):
+        for pid in _children.copy():
+            _kill_tree(pid)
+        raise
     finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)

@@ -12,6 +12,8 @@ from functools import cache as memoised
 from pathlib import Path
 
 from treeldpc.common import tools
+from treeldpc.common.errors import Missing
+from treeldpc.common.processes import terminable
 from treeldpc.common.progress import step
 
 from . import cache
@@ -69,7 +71,9 @@ def _toolchain() -> list[str]:
 
 @memoised
 def _include_folder(verilator: Path) -> Path:
-    root = tools.run("verilator", ["--getenv", "VERILATOR_ROOT"]).stdout.splitlines()[-1]
+    root = tools.run("verilator", ["--getenv", "VERILATOR_ROOT"]).stdout.strip().rpartition("\n")[-1]
+    if not Path(root, "include", "verilated.h").is_file():
+        raise Missing(f"{verilator} does not find Verilator's headers; correct or unset VERILATOR and VERILATOR_ROOT")
     return Path(root, "include")
 
 
@@ -114,7 +118,7 @@ def _compile_model(work: Path, level: str, macros: Sequence[str]) -> list[str]:
         _compile(f"unit{index}.cc", f"unit{index}.o", [level, *macros, "-include", headers[level]], work)
         return f"unit{index}.o"
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(os.cpu_count()) as pool, terminable():
         return list(pool.map(compile_unit, range(len(units))))
 
 

@@ -65,13 +65,22 @@ def test_the_first_call_of_a_wheel_is_announced(monkeypatch, tmp_path, capsys):
     assert not capsys.readouterr().err
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_grandchildren_die_with_an_interrupted_command(tmp_path, number):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "tools.run('yosys', [])",
+        "with futures.ThreadPoolExecutor() as pool, processes.terminable(): [*pool.map(tools.run, ['yosys'], [[]])]",
+    ],
+    ids=["main thread", "other thread"],
+)
+def test_grandchildren_die_with_an_interrupted_command(tmp_path, number, call):
     noted = tmp_path / "pid"
     tool = script(tmp_path / "y", "sleep 100 & echo $! > part; mv part pid; wait")
     program = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "from treeldpc.common import tools; tools.run('yosys', [])"
+        "signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"
+        f"from concurrent import futures; from treeldpc.common import processes, tools\n{call}"
     )
     env = {**os.environ, "YOSYS": str(tool)}
     with subprocess.Popen([sys.executable, "-c", program], cwd=tmp_path, env=env, stderr=subprocess.DEVNULL) as parent:
@@ -80,6 +89,7 @@ def test_grandchildren_die_with_an_interrupted_command(tmp_path, number):
             time.sleep(0.02)
         sleeper = psutil.Process(int(noted.read_text()))
         parent.send_signal(number)
+        parent.wait(60)
     deadline = time.monotonic() + 30
     while alive(sleeper) and time.monotonic() < deadline:
         time.sleep(0.02)
