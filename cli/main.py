@@ -5,6 +5,7 @@ A subcommand's module has `add_arguments(parser)` and `run(args) -> Report`. Onl
 
 import argparse
 import importlib
+import io
 import json
 import os
 import signal
@@ -14,7 +15,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from treeldpc.common.errors import BadInput, TreeLdpcError
-from treeldpc.common.progress import notice
+from treeldpc.common.progress import notice, silence
 
 COMMANDS = {
     "codes": "list the paper's codes",
@@ -59,17 +60,32 @@ def _run(argv: Sequence[str]) -> int:
             command.set_defaults(run=module.run)
     args = parser.parse_args(argv or ["--help"])
     report = args.run(args)
-    if args.json:
-        print(json.dumps(report.data, indent=2, allow_nan=False), flush=True)
-        if report.failed:
-            notice(report.text)
-    else:
-        print(report.text, flush=True)
+    _print(json.dumps(report.data, indent=2, allow_nan=False) if args.json else report.text)
+    if args.json and report.failed:
+        notice(report.text)
     return 1 if report.failed else 0
+
+
+def _print(text: str) -> None:
+    """A reader that has left early, such as `head`, does not change the exit status."""
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        silence(sys.stdout)
+        if not isinstance(error, BrokenPipeError):
+            raise BadInput(f"cannot write standard output: {error.strerror}; send it elsewhere") from error
+
+
+def _prepare_streams() -> None:
+    if sys.stderr is None:  # it was closed
+        sys.stderr = open(os.devnull, "w", errors="replace")  # noqa: SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a path need not be valid in the terminal's encoding
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    _prepare_streams()
     try:
         return _run(sys.argv[1:] if argv is None else argv)
     except TreeLdpcError as error:
@@ -78,9 +94,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         notice("treeldpc: interrupted")
         return 128 + signal.SIGINT
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
-        return 0
+    except MemoryError:
+        notice("treeldpc: out of memory; use a smaller code or fewer frames, or allow it more")
+        return 1
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         notice(f"treeldpc: {where}{error.strerror or error}; check the path, its permissions and the free space")

@@ -1,10 +1,12 @@
 """Notices and progress. All of it goes to standard error, so that standard output stays a result."""
 
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TextIO
 
 _TERMINAL_SECONDS = 0.5
 _LOG_SECONDS = 30.0
@@ -12,7 +14,20 @@ _LOG_SECONDS = 30.0
 
 def notice(text: str) -> None:
     """Tell the user one line."""
-    print(("\r\x1b[K" if sys.stderr.isatty() else "") + text, file=sys.stderr, flush=True)
+    _tell(("\r\x1b[K" if sys.stderr.isatty() else "") + text + "\n")
+
+
+def silence(stream: TextIO) -> None:
+    """Discard all that goes to a stream that has failed, or the flush at exit fails too and sets the exit status."""
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def _tell(text: str) -> None:
+    try:
+        print(text, end="", file=sys.stderr, flush=True)
+    except OSError:  # a reader that has left is no reason to abandon the work
+        silence(sys.stderr)
 
 
 @contextmanager
@@ -28,7 +43,7 @@ def step(title: str, detail: Callable[[], str] = str) -> Iterator[None]:
     def tick() -> None:
         while not finished.wait(_TERMINAL_SECONDS if live else _LOG_SECONDS):
             line = f"{title}: {time.monotonic() - started:.0f} s {detail()}".rstrip()
-            print(f"\r\x1b[K{line}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+            _tell(f"\r\x1b[K{line}" if live else f"{line}\n")
 
     if not live:
         notice(f"{title} ...")
