@@ -12,6 +12,7 @@ from treeldpc.common.progress import notice, step
 from treeldpc.hdl.architecture import Resources
 from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.folder import VERILOG
+from treeldpc.hdl.provenance import disagreement
 
 from .catalog import Board
 from .facts import core_estimate, design_facts
@@ -56,6 +57,9 @@ def build_bitstream(
         check_clock(board, clock_mhz)
     if tester and tester_resources(blueprint, board.device.family) is None:
         raise BadInput(f"{blueprint.design.code.name} is too large for the error-rate tester; drop --tester")
+    if problem := disagreement(folder, blueprint):  # the link would name one design while the core was another
+        raise BadInput(problem)
+    tools.find(board.family.packer[0])  # better to miss it now than after routing
     home = _home(folder, board)
     path = home / f"decoder{board.family.bitstream_suffix}"
     with exclusive(home):

@@ -5,7 +5,9 @@ import shlex
 from dataclasses import asdict
 from typing import Any
 
+from treeldpc.common.progress import notice
 from treeldpc.hdl.folder import ENCODER, VERILOG
+from treeldpc.hdl.provenance import is_generated
 from treeldpc.sim.rtl.cosim import MAX_FRAMES, WAVEFORM, checked_frames, cosimulate
 from treeldpc.sim.rtl.encoder_cosim import ENCODER_WAVEFORM, cosimulate_encoder
 
@@ -26,8 +28,10 @@ def run(args: argparse.Namespace) -> Report:
     folder, blueprint = generated(args)
     frames = checked_frames(blueprint, args.frames)
     benches = [(VERILOG, cosimulate, WAVEFORM)]
-    if (folder / ENCODER).is_file():
+    if is_generated(folder / ENCODER):
         benches.append((ENCODER, cosimulate_encoder, ENCODER_WAVEFORM))
+    elif (folder / ENCODER).is_file():
+        notice(f"{folder / ENCODER} lacks the header that `gen --encoder` writes, so it is not checked.")
 
     lines, results = [], []
     for name, bench, waveform in benches:

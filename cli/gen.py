@@ -1,7 +1,6 @@
 """treeldpc gen"""
 
 import argparse
-from pathlib import Path
 
 from treeldpc.common.progress import step
 from treeldpc.hdl.folder import describe
@@ -9,11 +8,12 @@ from treeldpc.hdl.generate import write_folder
 
 from .options import add_design_options, blueprint_from, default_folder
 from .report import Report
+from .values import path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser)
-    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="the folder to write (default: under build/)")
+    parser.add_argument("-o", "--output", type=path, metavar="DIR", help="the folder to write (default: under build/)")
     parser.add_argument("--encoder", action="store_true", help="also write encoder.v, a systematic encoder")
 
 
@@ -27,6 +27,6 @@ def run(args: argparse.Namespace) -> Report:
         f"{blueprint.top}: ({code.n},{code.k}) {code.name}; {blueprint.shape}",
         f"{arithmetic.llr_bits}-bit LLRs at scale {arithmetic.llr_scale:g}, {arithmetic.message_bits}-bit messages, "
         f"at most {blueprint.design.max_iterations} iterations",
-        *(f"wrote {path}" for path in paths),
+        *(f"wrote {each}" for each in paths),
     ]
     return Report(describe(blueprint), "\n".join(lines))

@@ -16,10 +16,11 @@ from treeldpc.golden import Arithmetic, default_arithmetic
 from treeldpc.golden.design import MAX_ITERATIONS
 from treeldpc.hdl.architectures import ARCHITECTURES
 from treeldpc.hdl.blueprint import DEFAULT_TOP, MAX_BEAT, Blueprint
-from treeldpc.hdl.folder import VERILOG, is_current, load_folder
+from treeldpc.hdl.folder import DESIGN, SCHEDULE, VERILOG, is_current, load_folder
 from treeldpc.hdl.generate import write_folder
 from treeldpc.hdl.identifiers import check_module_name
 from treeldpc.hdl.planner import Plan, check_decodable, plan, scheduled, what_would_fit
+from treeldpc.hdl.provenance import disagreement
 from treeldpc.hdl.target import DEFAULT_TARGET, Target
 
 from .values import integer, number
@@ -41,7 +42,7 @@ def add_design_options(
     add("--arch", type=str.lower, choices=list(ARCHITECTURES))
     add("--lanes", type=integer(1, 2**20), metavar="N", help="checks a clock (ring) or edges a clock (folded)")
     add("--beat", type=integer(1, MAX_BEAT), metavar="N", help="code bits in a transfer")
-    add("--variant", help="a way of building the architecture; see docs/architectures.md")
+    add("--variant", type=str.lower, help="a way of building the architecture; see docs/architectures.md")
     add("--llr-bits", type=integer(2, 8), metavar="BITS", help="width to which input LLRs are saturated")
     add("--message-bits", type=integer(2, 8), metavar="BITS", help="width of a check's messages, with the sign")
     add("--llr-scale", type=number(0.001, 1000), metavar="X", help="input integers for one unit of natural-log LLR")
@@ -72,7 +73,8 @@ def blueprint_from(args: argparse.Namespace) -> Blueprint:
     if not _given(args, _SHAPE + _ARITHMETIC):
         if args.board or args.usual_board:
             _plan(args, design.code, design.arithmetic, asdict(stored.shape), stored.board)  # raises unless it fits
-        return replace(stored, design=replace(design, max_iterations=limit), top=top)
+        board = board_from(args, stored).name if args.board else stored.board
+        return replace(stored, design=replace(design, max_iterations=limit), top=top, board=board)
     shape = asdict(stored.shape) if args.arch in (None, stored.shape.arch) else {}
     if args.lanes not in (None, stored.shape.lanes):
         shape = {key: shape[key] for key in shape.keys() & {"arch"}}  # the beat and variant suited the old lanes
@@ -90,11 +92,11 @@ def default_folder(args: argparse.Namespace, blueprint: Blueprint) -> Path:
     changes = _given(args, _CHANGES)
     if (source := named_folder(args)) and not changes:
         return source
-    parts = [blueprint.design.code.name[:80]]
+    parts = [blueprint.design.code.name.encode(errors="replace")[:80].decode(errors="ignore")]
     parts += ["transposed"] * args.transpose + [blueprint.board] * (blueprint.board != DEFAULT_TARGET.name)
     parts += [value if key in ("arch", "variant") else f"{key}_{value}" for key, value in changes.items()]
     parts += [blueprint.design.fingerprint[:8]] * bool(source)
-    return Path("build", re.sub(r"[^\w.-]|^[.-]", "_", "-".join(parts), flags=re.ASCII))
+    return Path("build", re.sub(r"[^\w.-]|^[.-]", "_", "-".join(parts)))
 
 
 def generated(args: argparse.Namespace) -> tuple[Path, Blueprint]:
@@ -105,6 +107,8 @@ def generated(args: argparse.Namespace) -> tuple[Path, Blueprint]:
     if not ready:
         with step(f"Generating {folder}"):
             write_folder(blueprint, folder)
+    elif problem := disagreement(folder, blueprint):
+        notice(f"Warning: {problem}.")
     return folder, blueprint
 
 
@@ -116,6 +120,8 @@ def named_folder(args: argparse.Namespace) -> Path | None:
 
 def _stored(args: argparse.Namespace) -> Blueprint | None:
     if not (folder := named_folder(args)):
+        if (file := Path(args.code)).name in (VERILOG, DESIGN, SCHEDULE) and os.path.isfile(file.with_name(DESIGN)):
+            raise BadInput(f"{file} is one file of a design; give its folder, {file.parent}")
         return None
     if args.transpose:
         raise BadInput(f"{args.code} is a design's folder, whose H is settled; drop --transpose")

@@ -2,7 +2,9 @@
 
 import argparse
 import math
+import os
 from collections.abc import Callable
+from pathlib import Path
 
 
 def integer(low: int, high: int = 2**63 - 1) -> Callable[[str], int]:
@@ -33,3 +35,10 @@ def number(low: float, high: float) -> Callable[[str], float]:
         return value
 
     return parse
+
+
+def path(text: str) -> Path:
+    """A path. An empty one, as an unset shell variable gives, is not taken for the current folder."""
+    if not text:
+        raise argparse.ArgumentTypeError("the path is empty")
+    return Path(os.path.expanduser(text))

@@ -4,7 +4,6 @@ import argparse
 import json
 import shlex
 import signal
-from pathlib import Path
 from typing import NoReturn
 
 from treeldpc.common.progress import notice
@@ -12,6 +11,7 @@ from treeldpc.sim.virtual.board import Simulation, build_board
 from treeldpc.sim.virtual.shortcut import check_shortcut, shortcut
 
 from .options import add_design_options, board_from, generated
+from .values import path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="with the error-rate tester (if the design can have one)",
     )
-    parser.add_argument("--link", type=Path, metavar="PATH", help="a symbolic link to the port, for as long as it runs")
+    parser.add_argument("--link", type=path, metavar="PATH", help="a symbolic link to the port, for as long as it runs")
 
 
 def run(args: argparse.Namespace) -> NoReturn:

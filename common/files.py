@@ -13,7 +13,7 @@ from .errors import BadInput
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, which replaces `path` if the block succeeds."""
     target = Path(os.path.realpath(path))  # write through a link, not over it
-    if target.exists() and not target.is_file():
+    if os.path.exists(target) and not os.path.isfile(target):
         raise BadInput(f"cannot write {path}: it is not a plain file; give a file name")
     scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
     try:
@@ -21,7 +21,9 @@ def replacing(path: Path) -> Iterator[Path]:
         yield scratch
         scratch.replace(target)
     except OSError as error:
-        raise BadInput(f"cannot write {path}: {error.strerror}; choose another output path") from error
+        obstacle = next((parent for parent in path.parents if os.path.isfile(parent)), None)
+        cause = f"{obstacle} is a file, not a folder" if obstacle else error.strerror
+        raise BadInput(f"cannot write {path}: {cause}; choose another output path") from error
     finally:
         with suppress(OSError):
             scratch.unlink()

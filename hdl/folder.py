@@ -99,7 +99,8 @@ def load_folder(folder: str | os.PathLike[str]) -> Blueprint:
         if (matrix.n, matrix.m) != (stored.content.get("n"), stored.content.get("m")):
             raise BadInput(f"{MATRIX} and {DESIGN} disagree on the size of H")
         code = Code.from_edges(matrix.edge_rows, matrix.edge_columns, matrix.m, matrix.n, name, punctured)
-        find_architecture(shape.arch).shapes(code, shape.lanes)
+        if shape.variant not in {each.variant for each in find_architecture(shape.arch).shapes(code, shape.lanes)}:
+            raise BadInput(f"{shape.arch} has no variant {shape.variant!r}")
         return Blueprint(Design(code, Arithmetic(**numbers), schedule, limit), shape, layout, top, board)
     except BadInput as error:
         raise BadInput(f"{folder} is damaged ({error}); restore it or run `treeldpc gen` again") from error

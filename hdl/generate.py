@@ -12,6 +12,7 @@ from .decoder import Decoder
 from .encoder import encoder_verilog
 from .folder import ENCODER, VERILOG, design_files
 from .fusesoc import core_file
+from .provenance import check_replaceable, is_generated
 from .testbench import testbench_files
 from .verilog import to_verilog
 
@@ -30,10 +31,11 @@ def decoder_verilog(blueprint: Blueprint) -> str:
 def write_folder(blueprint: Blueprint, folder: str | os.PathLike[str], *, encoder: bool = False) -> list[Path]:
     """Write the decoder and all that goes with it, and return the paths. Nothing is replaced until all is ready.
 
-    An encoder that the folder already has is written again, so that it always belongs to the decoder beside it.
+    An encoder that was generated there is written again, so that it always belongs to the decoder beside it. Raises
+    BadInput rather than replace a file of the user's own.
     """
     folder = Path(folder)
-    encoders = {ENCODER: encoder_verilog(blueprint)} if encoder or os.path.isfile(folder / ENCODER) else {}
+    encoders = {ENCODER: encoder_verilog(blueprint)} if encoder or is_generated(folder / ENCODER) else {}
     core_name, core_text = core_file(blueprint, *encoders)
     files = {
         VERILOG: decoder_verilog(blueprint),
@@ -43,5 +45,6 @@ def write_folder(blueprint: Blueprint, folder: str | os.PathLike[str], *, encode
         **testbench_files(blueprint),
         core_name: core_text,
     }
+    check_replaceable(folder, files)
     write_together({folder / name: text for name, text in files.items()})
     return [folder / name for name in files]

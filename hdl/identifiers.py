@@ -26,7 +26,8 @@ sync_reject_on table tagged task this throughout time timeprecision timeunit tra
 trior trireg type typedef union unique unique0 unsigned until until_with untyped use uwire var vectored virtual void
 wait wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
 """
-KEYWORDS = frozenset(_KEYWORDS.split())
+_TOOL_WORDS = "bool wone wreal mailbox process semaphore std TOP"  # reserved by Icarus Verilog or Verilator
+KEYWORDS = frozenset([*_KEYWORDS.split(), *_TOOL_WORDS.split()])
 _PORT = re.compile(r"clk|rst|[sm]_axis_t(data|user|valid|ready|last)")
 
 
@@ -38,4 +39,4 @@ def check_module_name(name: str) -> None:
             "digits, with single underscores between them"
         )
     if name in KEYWORDS or _PORT.fullmatch(name):
-        raise BadInput(f"{name!r} is a Verilog keyword or one of the core's ports; choose another --name")
+        raise BadInput(f"{name!r} is a keyword to Verilog tools or one of the core's ports; choose another --name")

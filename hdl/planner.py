@@ -176,8 +176,10 @@ def _shapes(code: Code, arch: str | None, lanes: int | None, beat: int | None, v
             refusals.append(str(refusal))
     if not shapes:
         raise BadInput(". Or: ".join(refusals))
+    variants = sorted({shape.variant for shape in shapes} - {""})
     if variant is not None and not (shapes := [shape for shape in shapes if shape.variant == variant]):
-        raise BadInput(f"no decoder with these options has a variant {variant!r}; drop --variant")
+        fix = f"choose {' or '.join(variants)}" if variants else "drop --variant"
+        raise BadInput(f"no decoder with these options has a variant {variant!r}; {fix}")
     return list(dict.fromkeys(replace(shape, beat=beat or shape.beat) for shape in shapes))
 
 

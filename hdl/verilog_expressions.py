@@ -9,7 +9,6 @@ from .identifiers import KEYWORDS
 from .rtlil import Bits, Chunk, part
 from .verilog_logic import COPY, Logic, Operation
 
-_RESERVED = {*KEYWORDS, "bool", "wone", "wreal", "mailbox", "process", "semaphore", "std"}
 _DEEPEST = 5  # operators within one another in a statement
 _PRIMARY, _UNARY, _COMPOUND = range(3)
 _LONGEST_LITERAL = 1024  # bits
@@ -20,7 +19,7 @@ class Names:
 
     def __init__(self, reserved: Iterable[str] = ()) -> None:
         self._given: dict[str, str] = {}
-        self._taken = {*_RESERVED, *reserved}
+        self._taken = {*KEYWORDS, *reserved}
         self._clashes: Counter[str] = Counter()
 
     def __getitem__(self, name: str) -> str:

@@ -51,6 +51,70 @@ def test_an_encoder_never_outlives_its_code(treeldpc):
     assert Path("mine/encoder.v").read_text() != before
 
 
+@pytest.mark.parametrize("name", ["decoder.v", "testbench.v", "design.json", "code.alist", "encoder.v"])
+def test_a_users_own_file_is_never_replaced(name, treeldpc):
+    Path(name).write_text("mine")
+    status, _, err = treeldpc("gen", *SMALL, "--encoder", "-o", ".")
+    assert status == 2 and f"has {name}, which treeldpc did not write" in err
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [(name, "mine")]
+
+
+def test_a_users_own_encoder_may_stay_beside_the_decoder(treeldpc):
+    Path("encoder.v").write_text("mine")
+    assert [treeldpc("gen", *SMALL, *more, "-o", ".")[0] for more in ([], [], ["--encoder"])] == [0, 0, 2]
+    assert Path("encoder.v").read_text() == "mine"
+    status, _, err = treeldpc("cosim", ".", "--frames", 5)
+    assert status == 0 and "it is not checked" in err
+
+
+@pytest.mark.parametrize("name", ["decoder.v", "design.json"])
+def test_gen_repairs_its_own_damaged_folder(name, treeldpc):
+    treeldpc("gen", *SMALL, "-o", ".")
+    sound = Path(name).read_text()
+    Path(name).write_text("")
+    assert treeldpc("gen", *SMALL, "-o", ".")[0] == 0
+    assert Path(name).read_text() == sound
+
+
+@pytest.mark.parametrize("edit", [{"scale": 0.5}, {"max_iterations": 3}, {"beat": 3}, {"top": "other"}])
+def test_an_edited_design_gets_no_bitstream_until_its_verilog_follows(edit, treeldpc, monkeypatch):
+    monkeypatch.setenv("YOSYS", "false")
+    design = json.loads(treeldpc("gen", *SMALL, "-o", "mine", "--json")[1])
+    Path("mine/design.json").write_text(json.dumps(design | edit))
+    status, _, err = treeldpc("bitstream", "mine")
+    assert status == 2 and "written for another design" in err
+    assert "Warning: mine/decoder.v was written for another design" in treeldpc("measure", "mine", "--synth-only")[2]
+    treeldpc("gen", "mine")
+    err = treeldpc("bitstream", "mine", "--no-tester")[2]
+    assert "Synthesising" in err and "another design" not in err
+
+
+def test_a_missing_packer_is_reported_before_synthesis(treeldpc, monkeypatch):
+    monkeypatch.setenv("ECPPACK", "./absent")
+    status, _, err = treeldpc("bitstream", *SMALL)
+    assert status == 3 and "ECPPACK" in err and "Synthesising" not in err
+
+
+def test_a_folder_takes_the_board_that_is_named(treeldpc):
+    treeldpc("gen", *SMALL, "-o", "mine")
+    assert (
+        json.loads(treeldpc("gen", "mine", "--board", "icebreaker", "-o", "ice", "--json")[1])["board"] == "icebreaker"
+    )
+
+
+def test_one_file_of_a_folder_is_not_read_as_a_matrix(treeldpc):
+    treeldpc("gen", *SMALL, "-o", "mine")
+    status, _, err = treeldpc("cosim", "mine/decoder.v")
+    assert status == 2 and "give its folder, mine" in err
+
+
+def test_names_in_any_script_keep_their_folders_apart(treeldpc):
+    for name in ("甲", "乙"):
+        Path(f"{name}.txt").write_text("1 1 0\n0 1 1\n")
+        assert treeldpc("gen", f"{name}.txt")[0] == 0
+    assert {path.name for path in Path("build").iterdir()} == {"甲", "乙"}
+
+
 def test_only_a_named_board_must_hold_the_core(treeldpc):
     big = ("type2_l3_p2s4", "--arch", "ring", "--lanes", 91)
     status, _, err = treeldpc("gen", *big, "--board", "ulx3s-45f")
@@ -66,6 +130,11 @@ def test_only_a_named_board_must_hold_the_core(treeldpc):
     ("arguments", "message"),
     [
         (["type2_l3_p2s1", "--name", "module"], "keyword"),
+        (["type2_l3_p2s1", "--name", "process"], "keyword"),
+        (["type2_l3_p2s1", "--name", "TOP"], "keyword"),
+        (["type2_l3_p2s1", "--variant", "fast"], "choose preload or serial"),
+        (["type2_l3_p2s1", "-o", ""], "the path is empty"),
+        (["type2_l3_p2s1", "-o", __file__], "is a file, not a folder"),
         (["type2_l3_p2s1", "--name", "a;b"], "cannot name"),
         (["type2_l3_p2s1", "--name", ""], "cannot name"),
         (["type2_l3_p2s1", "--lanes", "0"], "whole number from 1"),

@@ -43,6 +43,7 @@ def test_a_folder_keeps_the_name_the_puncturing_and_more_rows_than_columns(tmp_p
         ("design.json", {"format": 2}, "upgrade treeldpc"),
         ("design.json", {"lanes": "three"}, "no int under 'lanes'"),
         ("design.json", {"lanes": 4}, "must divide"),
+        ("design.json", {"variant": "fast"}, "no variant 'fast'"),
         ("design.json", {"n": 22}, "disagree on the size"),
         ("design.json", {"top": "a; b"}, "cannot name a Verilog module"),
         ("design.json", {"llr_bits": 40}, "llr_bits is 40"),
