@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -37,6 +38,8 @@ def _choose(shapes: Mapping[str, Shape], source: str) -> str:
     candidates = named or [key for key in planes if min(shapes[key]) > 1] or planes
     if len(candidates) != 1:
         raise BadInput(f"{source} holds {', '.join(shapes)[:200] or 'nothing'}; save one matrix, or name it H")
+    if candidates[0] in ("G", "g"):
+        raise BadInput(f"{source} holds only G, the name of a generator matrix; save the parity-check matrix as H")
     m, n = shapes[candidates[0]]
     check_size(source, n, m)
     return candidates[0]
@@ -60,6 +63,11 @@ def _npy_shape(file: IO[bytes], source: str) -> Shape:
     formats = np.lib.format
     read_header = formats.read_array_header_1_0 if formats.read_magic(file) == (1, 0) else formats.read_array_header_2_0
     shape, _, dtype = read_header(file)
+    if dtype.hasobject:
+        raise BadInput(
+            f"{source} holds a pickled object, which is never loaded; "
+            "save a sparse H with scipy.sparse.save_npz, or a dense one with numpy.save"
+        )
     if math.prod(shape) * dtype.itemsize > MAX_FILE_BYTES:
         raise TooLarge(f"{source} holds an array of shape {shape}, past the limit of {MAX_FILE_BYTES:,} bytes")
     return shape
@@ -86,19 +94,60 @@ def parse_npz(data: bytes, source: str, name: str) -> Code:
         return _from_sparse(scipy.sparse.load_npz(io.BytesIO(data)), source, name)
 
 
+def _check_version(data: bytes, source: str) -> None:
+    if data.startswith(b"MATLAB 7.3"):
+        raise BadInput(f"{source} is a MATLAB 7.3 (HDF5) file; save it again with the option '-v7'")
+
+
 def parse_mat(data: bytes, source: str, name: str) -> Code:
     import scipy.io
 
-    if data.startswith(b"MATLAB 7.3"):
-        raise BadInput(f"{source} is a MATLAB 7.3 (HDF5) file; save it again with save(file, 'H', '-v7')")
+    _check_version(data, source)
     with _explaining(source, ".mat"):
         variables = {key: (shape, kind) for key, shape, kind in scipy.io.whosmat(io.BytesIO(data))}
         key = _choose({key: shape for key, (shape, kind) in variables.items() if kind != "char"}, source)
         shape, kind = variables[key]
+        if kind in ("struct", "cell", "object", "opaque"):
+            raise BadInput(f"{source}: {key} is a {kind}, not a matrix; save the matrix in it as a variable named H")
         if kind not in ("sparse", "logical"):  # a sparse logical matrix is listed as logical
             check_dense(source, *shape)
         matrix = scipy.io.loadmat(io.BytesIO(data), variable_names=[key])[key]
         return Code.from_dense(matrix, name) if isinstance(matrix, np.ndarray) else _from_sparse(matrix, source, name)
+
+
+def mat_numbers(data: bytes, source: str) -> np.ndarray:
+    """The only array of real numbers in a .mat file, in its MATLAB class. Scalars and text are passed over."""
+    import scipy.io
+
+    _check_version(data, source)
+    with _explaining(source, ".mat"):
+        variables = scipy.io.whosmat(io.BytesIO(data))
+        arrays = [(key, shape, kind) for key, shape, kind in variables if kind != "char" and math.prod(shape) > 1]
+        if len(arrays) == 1 and re.fullmatch(r"double|single|logical|u?int\d+", arrays[0][2]):
+            key, shape, kind = arrays[0]
+            check_dense(source, shape[0], math.prod(shape[1:]))
+            values = scipy.io.loadmat(io.BytesIO(data), variable_names=[key])[key]
+            if isinstance(values, np.ndarray) and values.ndim == 2 and values.dtype.kind in "biuf":
+                return values.astype(np.uint8 if kind == "logical" else kind)  # whole doubles are stored as integers
+    held = ", ".join(key for key, _, _ in variables)[:200] or "nothing"
+    raise BadInput(f"{source} holds {held}; save just one full matrix of real numbers")
+
+
+def _sparse(code: Code, dtype: type) -> Any:
+    import scipy.sparse
+
+    return scipy.sparse.csr_matrix(
+        (np.ones(code.edges, dtype), code.edge_columns, code.row_starts), shape=(code.m, code.n)
+    )
+
+
+def mat_bytes(code: Code) -> bytes:
+    """A sparse double named H."""
+    import scipy.io
+
+    file = io.BytesIO()
+    scipy.io.savemat(file, {"H": _sparse(code, float)})
+    return file.getvalue()
 
 
 def npz_bytes(code: Code) -> bytes:
@@ -106,6 +155,5 @@ def npz_bytes(code: Code) -> bytes:
     import scipy.sparse
 
     file = io.BytesIO()
-    parts = (np.ones(code.edges, np.uint8), code.edge_columns, code.row_starts)
-    scipy.sparse.save_npz(file, scipy.sparse.csr_matrix(parts, shape=(code.m, code.n)))
+    scipy.sparse.save_npz(file, _sparse(code, np.uint8))
     return file.getvalue()

@@ -1,6 +1,7 @@
 """H written out in full, a row a line: plain text or CSV."""
 
 import itertools
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -21,11 +22,12 @@ def is_run_of_bits(line: Line) -> bool:
 def ones_of(line: Line, values: np.ndarray) -> np.ndarray:
     """The positions of the ones among values that must be 0 or 1."""
     if (bad := np.flatnonzero((values != 0) & (values != 1))).size:
-        raise line.error(f"an entry is {values[bad[0]]:g}, but a binary matrix holds only 0 and 1; correct it")
+        fix = "a table of shifts needs the first line `columns rows Z`" if -1 in values else "correct it"
+        raise line.error(f"an entry is {values[bad[0]]:g}, but a binary matrix holds only 0 and 1; {fix}")
     return np.flatnonzero(values)
 
 
-def _without_labels(lines: Iterator[Line]) -> Iterator[Line]:
+def without_labels(lines: Iterator[Line]) -> Iterator[Line]:
     """Drop the column numbers 0, 1, 2, ... that pandas writes, and its row labels if the corner is empty."""
     first = next(lines)
     corner = int(first.fields[0] == "")
@@ -38,7 +40,7 @@ def _without_labels(lines: Iterator[Line]) -> Iterator[Line]:
 def parse_dense(lines: Iterator[Line], name: str) -> Code:
     rows: list[np.ndarray] = []
     n = edges = 0
-    for line in _without_labels(lines):
+    for line in without_labels(lines):
         values = (replace(line, fields=list(line.fields[0])) if is_run_of_bits(line) else line).floats()
         n = n or len(values)
         if len(values) != n:
@@ -49,6 +51,12 @@ def parse_dense(lines: Iterator[Line], name: str) -> Code:
     if not rows:
         raise BadInput(f"{name}: there are column labels but no rows, so the file is truncated")
     return Code.from_rows(rows, n, name)
+
+
+def check_no_blank_zeros(code: Code, text: str, source: str) -> None:
+    """Tabs run together, so a sheet whose zeros were left blank reads as a narrow matrix of ones."""
+    if code.edges == code.n * code.m and re.search(r"^\t|\t *\t|\t$", text, re.MULTILINE):
+        raise BadInput(f"{source} has only ones, with empty cells between the tabs; write 0 in the empty cells")
 
 
 def dense_text(code: Code, separator: str) -> bytes:

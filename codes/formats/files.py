@@ -12,8 +12,8 @@ from ..code import Code
 from ..limits import TooLarge, progress_if_large
 from . import pchk
 from .alist import alist_text, parse_alist
-from .arrays import npz_bytes, parse_mat, parse_npy, parse_npz
-from .dense import dense_text, parse_dense
+from .arrays import mat_bytes, npz_bytes, parse_mat, parse_npy, parse_npz
+from .dense import check_no_blank_zeros, dense_text, parse_dense
 from .market import BANNER, market_text, parse_market
 from .qc import parse_qc
 from .text import Line, decode_text, read_bytes, split_lines
@@ -22,6 +22,7 @@ WRITERS: dict[str, Callable[[Code], str | bytes]] = {
     ".alist": alist_text,
     ".mtx": market_text,
     ".npz": npz_bytes,
+    ".mat": mat_bytes,
     ".txt": lambda code: dense_text(code, " "),
     ".csv": lambda code: dense_text(code, ","),
 }
@@ -68,9 +69,12 @@ def _parse(path: Path, quiet: bool) -> tuple[Code, str]:
         return parse_market(text, lines, name), "market"
     kind = _text_format(head, suffix)
     try:
-        return {"alist": parse_alist, "qc": parse_qc, "dense": parse_dense}[kind](lines, name), kind
+        code = {"alist": parse_alist, "qc": parse_qc, "dense": parse_dense}[kind](lines, name)
     except BadInput as error:
         raise type(error)(f"{error} (read as the {kind} format)") from error
+    if kind == "dense":
+        check_no_blank_zeros(code, text, source)
+    return code, kind
 
 
 def _dimension(code: Code) -> int | None:

@@ -28,6 +28,7 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
 _ZERO_BYTES = {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}
 _NUMBER = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)", re.IGNORECASE | re.ASCII)
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,5}[!?])|%|//|```")  # a spreadsheet's #N/A or #REF! is a bad entry
+_OCTAVE_VARIABLE = re.compile(r"^# name: (\w+)\n# type: (.*)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,9 @@ class Line:
         except ValueError:
             pass
         index, field = next((i, field) for i, field in enumerate(self.fields, 1) if not _NUMBER.fullmatch(field))
-        raise self.error(f"entry {index} is {repr(field[:30]) if field else 'empty'}, not a number; correct it")
+        pasted = any(mark in "".join(self.fields) for mark in "[]=")
+        fix = "save the numbers alone, as numpy.savetxt or writematrix does" if pasted else "correct it"
+        raise self.error(f"entry {index} is {repr(field[:30]) if field else 'empty'}, not a number; {fix}")
 
     def integers(self) -> np.ndarray:
         """Whole numbers, which may be written as 1.0 or 1e3."""
@@ -92,7 +95,7 @@ def decode_text(data: bytes, source: str) -> str:
             raise BadInput(f"{source} is not valid {encoding.upper()} text; it may be cut short, or binary") from error
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
     if "\0" in text:
-        raise BadInput(f"{source} is not text, nor in a known binary format; save it as plain text")
+        raise BadInput(f"{source} is not text, nor in a known binary format; unpack it, or save it as plain text")
     return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
 
 
@@ -117,8 +120,17 @@ def _is_title(fields: list[str]) -> bool:
     return 2 * len(text) >= len(words) and any(re.search(r"[^\W\d_]{3}", word) for word in text)
 
 
+def _check_octave(text: str, source: str) -> None:
+    """Octave's text format parts its variables with comments alone, so two of one width would read as one matrix."""
+    variables = _OCTAVE_VARIABLE.findall(text) if "# name: " in text else []
+    if len(variables) > 1 or any(kind.strip() != "matrix" for _, kind in variables):
+        held = ", ".join(f"{name} ({kind})" for name, kind in variables)[:200]
+        raise BadInput(f"{source} is Octave text holding {held}; save only the one you mean, with `save -v7`")
+
+
 def split_lines(text: str, source: str, *, quiet: bool = False) -> Iterator[Line]:
     """The lines that hold data. What is skipped gets a notice unless `quiet`."""
+    _check_octave(text, source)
     titles: list[str] = []
     started = False
     for number, match in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), 1):

@@ -15,6 +15,7 @@ CODE = Code.from_dense(H)
 ALIST = "5 3\n2 3\n2 2 1 1 1\n3 2 2\n1 3\n1 2\n2\n1\n3\n1 2 4\n2 3\n1 5\n"
 MARKET = "%%MatrixMarket matrix coordinate integer general\n3 5 7\n1 1 1\n1 2 1\n1 4 1\n2 2 1\n2 3 1\n3 1 1\n3 5 1\n"
 DENSE = "1 1 0 1 0\n0 1 1 0 0\n1 0 0 0 1\n"
+OCTAVE = f"# name: H\n# type: matrix\n# rows: 3\n# columns: 5\n{DENSE}\n\n"
 QC = "3 1 3\n\n0 -1 1\n\n1 1 0\n"
 
 
@@ -46,6 +47,8 @@ TEXT_FILES = {
     "stored zero": MARKET.replace("3 5 7", "3 5 8\n2 1 0"),
     "market array": saved(scipy.io.mmwrite, H).decode(),
     "dense": DENSE,
+    "octave": OCTAVE,
+    "indented with tabs": "\t" + DENSE.replace(" ", "\t\t"),
     "fenced": f"```text\n{DENSE}```\n",
     "remark in the banner": MARKET.replace("general", "general (from a script)"),
     "savetxt": saved(np.savetxt, H, delimiter=",").decode(),
@@ -98,7 +101,7 @@ def test_symmetric_market(read):
     )
 
 
-@pytest.mark.parametrize("suffix", [".alist", ".mtx", ".npz", ".txt", ".CSV"])
+@pytest.mark.parametrize("suffix", [".alist", ".mtx", ".npz", ".mat", ".txt", ".CSV"])
 def test_any_shape_reads_back_exactly(tmp_path, suffix, capsys):
     rng = np.random.default_rng(1)
     for m in range(1, 6):
@@ -112,6 +115,7 @@ def test_any_shape_reads_back_exactly(tmp_path, suffix, capsys):
 
 def test_other_libraries_read_what_is_written(tmp_path):
     readers = {"h.mtx": scipy.io.mmread, "h.npz": scipy.sparse.load_npz, "h.txt": np.loadtxt}
+    readers["h.mat"] = lambda path: scipy.io.loadmat(path)["H"]
     for name, reader in readers.items():
         write_matrix(CODE, tmp_path / name)
         assert np.array_equal(scipy.sparse.coo_array(reader(tmp_path / name)).toarray(), H)
@@ -161,6 +165,14 @@ DAMAGED = [
     (b"MATLAB 7.3 MAT-file", "-v7"),
     ("3 5\n" + DENSE, "read as the alist format"),
     ("", "no numbers"),
+    ("1\t1\t\t\n\t1\t1\t\n\t\t1\t1\n", "write 0 in the empty cells"),
+    (OCTAVE + OCTAVE.replace("H", "G"), r"Octave text holding H \(matrix\), G"),
+    ("# name: H\n# type: sparse matrix\n1 1 1\n", "sparse matrix.*-v7"),
+    (saved(scipy.io.savemat, {"G": H}), "generator matrix"),
+    (saved(scipy.io.savemat, {"code": {"H": H}}), "code is a struct"),
+    (saved(np.savez, H=scipy.sparse.csr_array(H)), "save_npz"),
+    ("H = [1 1 0;\n0 1 1];\n", "line 1: .*the numbers alone"),
+    ("0 -1 3 2 1\n1 0 -1 4 1\n", "line 1: .*columns rows Z"),
 ]
 
 
