@@ -1,6 +1,7 @@
 """Measuring a curve point by point, into a file that a later run carries on from."""
 
 import hashlib
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from pathlib import Path
@@ -14,6 +15,8 @@ from .simulation import AnyDesign, Simulation
 from .sources import Source, measure, software_source
 from .tally import Stop, Tally
 from .workers import local_workers
+
+MAX_EBN0_DB = 100
 
 
 def new_curve(simulation: Simulation, *, on_board: bool = False) -> Curve:
@@ -90,10 +93,19 @@ def error_rates(
     seed: int = 1,
     workers: int | None = None,
 ) -> list[dict[str, Any]]:
-    """The `points` that `treeldpc ber --json` prints, for BPSK over AWGN. Nothing is printed or saved."""
+    """The `points` that `treeldpc ber --json` prints, for BPSK over AWGN. Nothing is printed or saved.
+
+    As there, `frame_errors=0` sets no limit on errors.
+    """
+    levels = [float(level) for level in ebn0_db]
+    if not all(abs(level) <= MAX_EBN0_DB for level in levels):
+        raise BadInput(f"each Eb/N0 must be a number from {-MAX_EBN0_DB} to {MAX_EBN0_DB} dB")
+    if not (frame_errors >= 0 and 1 <= max_frames <= Stop.frames):
+        raise BadInput(f"frame_errors must be 0 or more and max_frames 1 to 2**62, not {frame_errors} and {max_frames}")
+    stop = Stop(frame_errors or math.inf, int(max_frames))
     simulation = Simulation(design, seed=seed)
     curve = new_curve(simulation)
     with local_workers(workers) as pool:
-        for level in ebn0_db:
-            add_point(curve, software_source(simulation, pool), float(level), Stop(frame_errors, max_frames), None)
+        for level in levels:
+            add_point(curve, software_source(simulation, pool), level, stop, None)
     return curve.points()
