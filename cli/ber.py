@@ -21,12 +21,13 @@ from treeldpc.sim.montecarlo.board import board_source
 from treeldpc.sim.montecarlo.results import Curve, check_suffix
 from treeldpc.sim.montecarlo.simulation import AnyDesign, Simulation
 from treeldpc.sim.montecarlo.sources import Source, software_source
-from treeldpc.sim.montecarlo.sweep import add_point, new_curve, resume
+from treeldpc.sim.montecarlo.sweep import MAX_EBN0_DB, add_point, new_curve, resume
 from treeldpc.sim.montecarlo.table import live_table, table
 from treeldpc.sim.montecarlo.tally import Stop
 from treeldpc.sim.montecarlo.workers import chosen_workers
 
 from .options import add_design_options, blueprint_from, code_from, named_folder
+from .outputs import check_output, files_of
 from .report import Report
 from .simulation_options import add_scheduler_option, add_simulation_options, levels
 from .values import integer, number
@@ -40,12 +41,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser, most_iterations=MAX_FLOATING_ITERATIONS)
     parser._negative_number_matcher = re.compile(r"-\.?\d")  # or argparse takes -1:2:0.5 for an option
     noise = parser.add_mutually_exclusive_group(required=True).add_argument
-    noise("--ebn0", type=levels(-100, 100), metavar="X", help="BPSK over AWGN, in dB: a value or start:stop:step")
+    decibels = levels(-MAX_EBN0_DB, MAX_EBN0_DB)
+    noise("--ebn0", type=decibels, metavar="X", help="BPSK over AWGN, in dB: a value or start:stop:step")
     noise("--crossover", type=levels(1e-9, 0.999), metavar="X", help="a symmetric channel's error probability")
     add = parser.add_argument
     add("--field", type=integer(2, 251), default=2, metavar="P", help="read H over GF(P); needs --crossover")
-    add("--decoder", choices=("fixed", *RULES), help="default: fixed, the design bit for bit")
-    add("--schedule", choices=SCHEDULES, help="default: the design's own, or flooding for floating point")
+    add("--decoder", type=str.lower, choices=("fixed", *RULES), help="default: fixed, the design bit for bit")
+    add(
+        "--schedule",
+        type=str.lower,
+        choices=SCHEDULES,
+        help="default: the design's own, or flooding for floating point",
+    )
     add("--frame-errors", type=integer(0), default=100, metavar="E", help="end a point after so many (100; 0: never)")
     add("--max-frames", type=integer(1, 2**62), metavar="N", help="or after N frames (default 1e7; 1e9 on a board)")
     add("--max-seconds", type=number(0.001, 1e9), metavar="T", help="or after T seconds, with no default on frames")
@@ -59,6 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Report:
     if args.output:
         check_suffix(args.output)
+        check_output(args.output, *files_of(args.code))
     simulation = Simulation(_design(args), "ebn0" if args.ebn0 else "crossover", args.seed)
     curve, wanted, stop = (
         new_curve(simulation, on_board=args.port is not None),

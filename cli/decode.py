@@ -11,8 +11,9 @@ from treeldpc.golden import Decoded, Design
 from treeldpc.sim.montecarlo.diagnosis import diagnose, input_bytes
 from treeldpc.sim.montecarlo.fixed import FixedDecoder
 
-from .frame_files import check_output, read_frames, write_frames
+from .frame_files import check_format, read_frames, write_frames
 from .options import add_design_options, blueprint_from
+from .outputs import check_output, files_of
 from .report import Report
 from .values import number
 
@@ -23,8 +24,17 @@ _HUGE = 1e30
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser)
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="frames of n LLRs, one a row: text, CSV or .npy")
-    add("-o", "--output", type=Path, required=True, metavar="FILE", help="the decided bits: text, .csv or .npy")
+    add(
+        "file", type=Path, metavar="FILE", help="frames of n LLRs, one a row: text, CSV, .npy, .mat, or raw .f32 or .i8"
+    )
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="the decided bits: text, .csv, .npy, .mat or .u8",
+    )
     add("--messages", action="store_true", help="write each frame's k message bits, not all n")
     add("--positive-is-one", action="store_true", help="the sign convention of GNU Radio and Sionna")
     units = "llr: natural-log LLRs; core: the core's input integers (default: core if the file holds integers)"
@@ -34,7 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    check_output(args.output, args.file)
+    check_format(args.output)
+    check_output(args.output, args.file, *files_of(args.code))
     design = blueprint_from(args).design
     code = design.code
     scaled, units = _scaled_input(args, design)
@@ -69,7 +80,7 @@ def _scaled_input(args: argparse.Namespace, design: Design) -> tuple[np.ndarray,
     """Frames of n real values in the core's units and sign, and the units that the file had."""
     code = design.code
     sent = np.delete(np.arange(code.n), code.punctured)
-    values = read_frames(args.file, [code.n, len(sent)], "LLRs")
+    values = read_frames(args.file, [code.n, len(sent)])
     units = args.units or ("llr" if values.dtype.kind == "f" else "core")
     scaled = np.zeros((len(values), code.n))
     scaled[:, slice(None) if values.shape[1] == code.n else sent] = values

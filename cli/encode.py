@@ -7,8 +7,9 @@ import numpy as np
 
 from treeldpc.common.errors import BadInput
 
-from .frame_files import check_output, read_frames, write_frames
+from .frame_files import check_format, read_frames, write_frames
 from .options import add_design_options, code_from
+from .outputs import check_output, files_of
 from .report import Report
 from .values import integer
 
@@ -16,19 +17,26 @@ from .values import integer
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser)
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="messages of k bits, one a row: text, CSV or .npy")
-    add("-o", "--output", type=Path, required=True, metavar="FILE", help="codewords of n bits: text, .csv or .npy")
+    add("file", type=Path, metavar="FILE", help="messages of k bits, one a row: text, CSV, .npy, .mat or raw .u8")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="codewords of n bits: text, .csv, .npy, .mat or .u8",
+    )
     add("--field", type=integer(2, 251), default=2, metavar="P", help="read H over GF(P)")
 
 
 def run(args: argparse.Namespace) -> Report:
-    check_output(args.output, args.file)
+    check_format(args.output)
+    check_output(args.output, args.file, *files_of(args.code))
     code = code_from(args)
     encoder = code.encoder(args.field)
     if not encoder.k:
         raise BadInput(f"{code.name} has k = 0 over GF({args.field}), so it carries no message; use another code")
-    binary = args.field == 2
-    messages = read_frames(args.file, [encoder.k], "bits" if binary else "symbols", bit_strings=binary)
+    messages = read_frames(args.file, [encoder.k], args.field)
     if (others := np.argwhere(~np.isin(messages, np.arange(args.field)))).size:
         frame, place = others[0]
         raise BadInput(

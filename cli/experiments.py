@@ -10,6 +10,7 @@ from treeldpc.sim.montecarlo.experiments import MARKS, Campaign
 from treeldpc.sim.montecarlo.paper import EXPERIMENTS
 from treeldpc.sim.montecarlo.workers import chosen_workers
 
+from .outputs import check_folder
 from .report import Report
 from .simulation_options import add_scheduler_option, add_simulation_options
 from .values import number
@@ -26,10 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
+    check_folder(args.output)
     figures, place = {}, {"now": ""}
     with chosen_workers(args.workers, args.scheduler) as workers:
         campaign = Campaign(args.output, args.effort, args.seed, args.fresh, workers, lambda x: place.update(now=x))
-        for name in args.only or EXPERIMENTS:
+        for name in dict.fromkeys(args.only or EXPERIMENTS):
             with step(name, lambda: place["now"]):
                 figures[name] = campaign.run(EXPERIMENTS[name])
     text = "\n".join(_table(name, curves) for name, curves in figures.items())

@@ -1,15 +1,14 @@
 """`treeldpc export`: write H to a file."""
 
 import argparse
-import os
 from pathlib import Path
 
 from treeldpc.codes import load_code, write_matrix
 from treeldpc.codes.formats.files import WRITERS, writer_for
-from treeldpc.common.errors import BadInput
 from treeldpc.common.progress import notice
 
 from .info import add_code_arguments
+from .outputs import check_output, files_of
 from .report import Report
 
 
@@ -22,8 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     writer_for(args.output)  # refuse an unknown extension before a long load
-    if os.path.exists(args.code) and args.output.exists() and args.output.samefile(args.code):
-        raise BadInput(f"{args.output} is the file being read; choose another output path")
+    check_output(args.output, *files_of(args.code))
     code = load_code(args.code, transpose=args.transpose)
     write_matrix(code, args.output)
     if code.punctured:

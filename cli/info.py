@@ -12,8 +12,10 @@ from treeldpc.codes.analysis.pseudoweight import check_cone_size
 from treeldpc.codes.analysis.summary import describe, runs, summarise
 from treeldpc.codes.encoder import check_field
 from treeldpc.codes.limits import MAX_FIELD
+from treeldpc.common.errors import BadInput
 from treeldpc.common.progress import step
 
+from .outputs import check_output, files_of
 from .report import Report
 from .values import integer, number
 
@@ -84,6 +86,9 @@ def run(args: argparse.Namespace) -> Report:
     pictures = [(draw, path) for draw, path in ((draw_graph, args.draw_graph), (draw_matrix, args.draw_matrix)) if path]
     for _, path in pictures:
         check_picture_path(path)
+        check_output(path, *files_of(args.code))
+    if len({path.resolve() for _, path in pictures}) < len(pictures):
+        raise BadInput(f"both pictures would be written to {args.draw_graph}; give each its own file")
     code = load_code(args.code, transpose=args.transpose)
     if args.pseudoweight and args.field == 2:
         check_cone_size(code)

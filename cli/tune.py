@@ -11,6 +11,7 @@ from treeldpc.hdl.generate import write_folder
 from treeldpc.sim.montecarlo.tuning import Outcome, Tuner, cheapest
 
 from .options import add_design_options, blueprint_from, board_from, default_folder
+from .outputs import check_folder
 from .report import Report
 from .simulation_options import add_simulation_options
 from .values import integer, number
@@ -30,6 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     blueprint = blueprint_from(args)
+    folder = args.output or Path("build", f"{default_folder(args, blueprint).resolve().name}-tuned")
+    check_folder(folder)
     family = board_from(args, blueprint).target.family
     given = {part.name: value for part in fields(Arithmetic) if (value := getattr(args, part.name)) is not None}
     with step("Measuring sum-product and the starting design"):
@@ -40,7 +43,6 @@ def run(args: argparse.Namespace) -> Report:
             outcomes.append(outcome)
 
     best = cheapest(outcomes, args.max_loss)
-    folder = args.output or Path("build", f"{default_folder(args, blueprint).resolve().name}-tuned")
     with step(f"Generating {folder}"):
         write_folder(best.blueprint, folder)
 

@@ -9,6 +9,7 @@ from treeldpc.golden import Design
 from .fixed import FixedDecoder
 
 _MANY_ZEROS, _MANY_CLIPPED = 0.3, 0.9
+_MANY_ALIKE = 20  # values of one sign: fewer may be chance
 _TRIAL_VALUES = 2**18
 _TRIAL_SIZES = (0.3, 0.55, 0.9)  # the median magnitude, as a share of the largest
 
@@ -40,6 +41,9 @@ def diagnose(design: Design, scaled: np.ndarray, gain: float) -> Diagnosis:
             "the input looks like 0/1 bits, not LLRs; write a positive number for each 0 and a negative for each 1"
         )
         return Diagnosis(clipped, zeroed, [warning])
+    if sent.size >= _MANY_ALIKE and sizes.min() < sizes.max() and (sent.min() >= 0 or sent.max() <= 0):
+        warning = "no two values differ in sign, as in probabilities or unsigned bytes; give signed LLRs"
+        return Diagnosis(clipped, zeroed, [f"{warning}, unless every bit sent was the same"])
 
     median = float(np.median(sizes))
     factors = [share * design.arithmetic.llr_max / median for share in _TRIAL_SIZES]

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.io
 
 from treeldpc.codes import load_code
 
@@ -38,3 +39,17 @@ def test_the_input_is_not_overwritten(treeldpc):
     Path("in.txt").write_text("0 1 1\n")
     assert treeldpc("encode", NAME, "in.txt", "-o", "./in.txt")[0] == 2
     assert Path("in.txt").read_text() == "0 1 1\n"
+
+
+def test_the_output_is_what_its_name_says(treeldpc):
+    Path("in.u8").write_bytes(bytes([0, 1, 1, 1, 0, 1]))
+    statuses = [treeldpc("encode", NAME, "in.u8", "-o", name)[0] for name in ("out.u8", "out.mat", "out.npz")]
+    assert statuses == [0, 0, 2] and Path("out.u8").read_bytes() == WORDS.tobytes()
+    np.testing.assert_array_equal(scipy.io.loadmat("out.mat")["frames"], WORDS)
+
+
+def test_a_message_that_counts_up_is_not_taken_for_a_heading(treeldpc):
+    Path("h.txt").write_text("1 1 1 1\n")
+    Path("in.txt").write_text("0 1 2\n2 2 1\n")
+    treeldpc("encode", "h.txt", "in.txt", "-o", "out.txt", "--field", 3)
+    assert Path("out.txt").read_text() == "0 1 2 0\n2 2 1 1\n"

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -25,3 +26,10 @@ def test_bad_input_is_refused(treeldpc, results):
     for options in ("a.json c.json", "a.json absent.json", "a.json -o a.json", "a.json b.csv --label one"):
         assert treeldpc("plot", *options.split())[0] == 2
     assert not Path("build/error-rate.png").exists()
+
+
+def test_like_curves_are_told_apart_by_their_paths(treeldpc):
+    for folder in "ab":
+        treeldpc("ber", "type2_l3_p2s1", "--ebn0", 1, "-o", f"{folder}/r.json")
+    first, second = json.loads(treeldpc("plot", "a/r.json", "b/r.json", "--json")[1])["labels"]
+    assert first.endswith("(a/r.json)") and second.endswith("(b/r.json)")
