@@ -31,6 +31,7 @@ from .outputs import check_output, files_of
 from .report import Report
 from .simulation_options import add_scheduler_option, add_simulation_options, levels
 from .values import integer, number
+from .values import path as given_path
 
 _SOFTWARE_FRAMES, _BOARD_FRAMES = 10**7, 10**9
 _HARDWARE = ("arch", "lanes", "beat", "variant")
@@ -56,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--frame-errors", type=integer(0), default=100, metavar="E", help="end a point after so many (100; 0: never)")
     add("--max-frames", type=integer(1, 2**62), metavar="N", help="or after N frames (default 1e7; 1e9 on a board)")
     add("--max-seconds", type=number(0.001, 1e9), metavar="T", help="or after T seconds, with no default on frames")
-    add("-o", "--output", type=Path, metavar="FILE", help="a .json or .csv file to write, or to carry on from")
+    add("-o", "--output", type=given_path, metavar="FILE", help="a .json or .csv file to write, or to carry on from")
     add("--fresh", action="store_true", help="start again, replacing the file")
     add("--port", metavar="P", help="run on the tester of the board at this serial port")
     add_simulation_options(parser)

@@ -2,7 +2,6 @@
 
 import argparse
 from dataclasses import asdict
-from pathlib import Path
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from .options import add_design_options, blueprint_from
 from .outputs import check_output, files_of
 from .report import Report
 from .values import number
+from .values import path as given_path
 
 _CHUNK_VALUES = 2**20  # decoded at once, so that Ctrl-C is heard soon
 _HUGE = 1e30
@@ -25,12 +25,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser)
     add = parser.add_argument
     add(
-        "file", type=Path, metavar="FILE", help="frames of n LLRs, one a row: text, CSV, .npy, .mat, or raw .f32 or .i8"
+        "file",
+        type=given_path,
+        metavar="FILE",
+        help="frames of n LLRs, one a row: text, CSV, .npy, .mat, or raw .f32 or .i8",
     )
     add(
         "-o",
         "--output",
-        type=Path,
+        type=given_path,
         required=True,
         metavar="FILE",
         help="the decided bits: text, .csv, .npy, .mat or .u8",

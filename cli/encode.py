@@ -1,7 +1,6 @@
 """treeldpc encode"""
 
 import argparse
-from pathlib import Path
 
 import numpy as np
 
@@ -12,16 +11,17 @@ from .options import add_design_options, code_from
 from .outputs import check_output, files_of
 from .report import Report
 from .values import integer
+from .values import path as given_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser)
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="messages of k bits, one a row: text, CSV, .npy, .mat or raw .u8")
+    add("file", type=given_path, metavar="FILE", help="messages of k bits, one a row: text, CSV, .npy, .mat or raw .u8")
     add(
         "-o",
         "--output",
-        type=Path,
+        type=given_path,
         required=True,
         metavar="FILE",
         help="codewords of n bits: text, .csv, .npy, .mat or .u8",

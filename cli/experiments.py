@@ -14,13 +14,16 @@ from .outputs import check_folder
 from .report import Report
 from .simulation_options import add_scheduler_option, add_simulation_options
 from .values import number
+from .values import path as given_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--only", nargs="+", choices=EXPERIMENTS, metavar="FIGURE", help=f"some of: {', '.join(EXPERIMENTS)}")
     add("--effort", type=number(1e-6, 1e6), default=1.0, metavar="X", help="1 (default) takes about 8 core-minutes")
-    add("-o", "--output", type=Path, default=Path("build/experiments"), metavar="DIR", help="for plots and counts")
+    add(
+        "-o", "--output", type=given_path, default=Path("build/experiments"), metavar="DIR", help="for plots and counts"
+    )
     add("--fresh", action="store_true", help="start again, replacing the counts in DIR")
     add_simulation_options(parser)
     add_scheduler_option(parser)

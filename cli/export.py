@@ -1,7 +1,6 @@
 """`treeldpc export`: write H to a file."""
 
 import argparse
-from pathlib import Path
 
 from treeldpc.codes import load_code, write_matrix
 from treeldpc.codes.formats.files import WRITERS, writer_for
@@ -10,12 +9,13 @@ from treeldpc.common.progress import notice
 from .info import add_code_arguments
 from .outputs import check_output, files_of
 from .report import Report
+from .values import path as given_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_code_arguments(parser)
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="FILE", help=f"ends in {', '.join(WRITERS)}"
+        "-o", "--output", type=given_path, required=True, metavar="FILE", help=f"ends in {', '.join(WRITERS)}"
     )
 
 

@@ -2,7 +2,6 @@
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from treeldpc.codes import Bounds, Code, draw_graph, draw_matrix, load_code, minimum_distance, minimum_pseudoweight
@@ -18,6 +17,7 @@ from treeldpc.common.progress import step
 from .outputs import check_output, files_of
 from .report import Report
 from .values import integer, number
+from .values import path as given_path
 
 _CODEWORD_SHARE = 0.2  # of --seconds, to find a codeword from which the pseudoweight search starts
 
@@ -38,9 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seconds", type=number(0, 1e6), default=10.0, help="time for each search (default %(default)g)"
     )
     parser.add_argument("--seed", type=integer(0), default=0, help="of the searches")
-    parser.add_argument("--draw-matrix", type=Path, metavar="FILE", help="draw H, as .png, .svg or .pdf")
+    parser.add_argument("--draw-matrix", type=given_path, metavar="FILE", help="draw H, as .png, .svg or .pdf")
     parser.add_argument(
-        "--draw-graph", type=Path, metavar="FILE", help="draw a small Tanner graph in the tree's layers"
+        "--draw-graph", type=given_path, metavar="FILE", help="draw a small Tanner graph in the tree's layers"
     )
 
 

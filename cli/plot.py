@@ -9,12 +9,20 @@ from treeldpc.sim.montecarlo.results import read_curve
 
 from .outputs import check_output
 from .report import Report
+from .values import path as given_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", nargs="+", type=Path, metavar="FILE", help="result files that ber wrote")
-    add("-o", "--output", type=Path, default=Path("build/error-rate.png"), metavar="FILE", help=".png, .svg or .pdf")
+    add("files", nargs="+", type=given_path, metavar="FILE", help="result files that ber wrote")
+    add(
+        "-o",
+        "--output",
+        type=given_path,
+        default=Path("build/error-rate.png"),
+        metavar="FILE",
+        help=".png, .svg or .pdf",
+    )
     add("--rate", type=str.lower, choices=("fer", "ber"), default="fer", help="frame (default) or bit error rate")
     add("--label", action="append", metavar="TEXT", help="a curve's name in the legend; give one for each file")
     add("--title", default="", metavar="TEXT")

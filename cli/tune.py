@@ -15,6 +15,7 @@ from .outputs import check_folder
 from .report import Report
 from .simulation_options import add_simulation_options
 from .values import integer, number
+from .values import path as given_path
 
 _HEADING = "LLR bits  message bits  LLR scale   scale  offset  Eb/N0  loss dB  est. LUTs"
 
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--fer", type=number(1e-6, 0.5), default=1e-2, metavar="X", help="the frame error rate to tune at (1e-2)")
     add("--frame-errors", type=integer(10, 10**5), default=300, metavar="E", help="errors behind each figure (300)")
     add("--max-loss", type=number(-10, 10), default=0.1, metavar="DB", help="take the smallest core within this (0.1)")
-    add("-o", "--output", type=Path, metavar="DIR", help="the design's folder (default: under build/)")
+    add("-o", "--output", type=given_path, metavar="DIR", help="the design's folder (default: under build/)")
     add_simulation_options(parser)
 
 

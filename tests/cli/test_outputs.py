@@ -30,3 +30,8 @@ def test_a_path_through_a_file_is_refused_before_the_work(treeldpc, command):
 
 def test_two_pictures_need_two_files(treeldpc):
     assert treeldpc("info", "type2_l3_p2s1", "--draw-graph", "a.png", "--draw-matrix", "./a.png")[0] == 2
+
+
+@pytest.mark.parametrize("command", ["tune type2_l3_p2s1", "experiments"])
+def test_an_empty_path_is_not_the_current_folder(treeldpc, command):
+    assert treeldpc(*command.split(), "-o", "")[0] == 2 and not list(Path().iterdir())
