@@ -15,6 +15,8 @@ def replacing(path: Path) -> Iterator[Path]:
     target = Path(os.path.realpath(path))  # write through a link, not over it
     if os.path.exists(target) and not os.path.isfile(target):
         raise BadInput(f"cannot write {path}: it is not a plain file; give a file name")
+    if _is_own_output(target):
+        raise BadInput(f"cannot write {path}: this command's own output already goes there; give another file name")
     scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -27,6 +29,15 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _is_own_output(target: Path) -> bool:
+    """Replacing such a file, as `-o /dev/stdout >> log` would, loses what it held."""
+    for descriptor in (1, 2):
+        with suppress(OSError):
+            if os.path.samestat(target.stat(), os.fstat(descriptor)):
+                return True
+    return False
 
 
 def write_atomic(path: Path, content: str | bytes) -> None:

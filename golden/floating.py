@@ -15,6 +15,7 @@ from treeldpc.codes import Code
 from treeldpc.codes.encoder import check_field
 from treeldpc.common.errors import BadInput
 
+from .defaults import DEFAULT_ITERATIONS
 from .model import Decoded
 
 Reals = NDArray[np.float64]
@@ -35,7 +36,7 @@ class FloatingDesign:
     code: Code
     rule: str = "sum-product"
     schedule: str = "flooding"
-    max_iterations: int = 50
+    max_iterations: int = DEFAULT_ITERATIONS
     scale: float = 1.0
     offset: float = 0.0
     field: int = 2

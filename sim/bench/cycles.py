@@ -65,7 +65,9 @@ def _count(folder: Path, blueprint: Blueprint, ebn0_db: float, count: int) -> Cy
         llrs[0] = np.where(words[0], -127, 127)
         streamed = stream_frames(folder, blueprint, llrs, limit, early_stop=not limit)
         expected = model.decode(llrs, limit, not limit)
-        if not all(np.array_equal(got, wanted) for got, wanted in zip(streamed.decoded, expected, strict=True)):
+        if not all(
+            np.array_equal(getattr(streamed.decoded, part), getattr(expected, part)) for part in expected._fields
+        ):
             raise CheckFailed(
                 f"{folder / VERILOG} disagrees with the model; `treeldpc cosim` on its folder shows where"
             )

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from treeldpc.common import BadInput
@@ -25,3 +28,12 @@ def test_a_link_is_written_through(tmp_path):
     (tmp_path / "link").symlink_to("real")
     write_atomic(tmp_path / "link", "text")
     assert (tmp_path / "real").read_text() == "text"
+
+
+def test_the_file_that_standard_output_goes_to_is_not_replaced(tmp_path):
+    (log := tmp_path / "log").write_text("earlier\n")
+    with log.open("a") as output:
+        command = [sys.executable, "-m", "treeldpc.cli", "export", "type1a_l3", "-o", tmp_path / "link.alist"]
+        (tmp_path / "link.alist").symlink_to("/dev/stdout")
+        assert subprocess.run(command, stdout=output, stderr=subprocess.DEVNULL).returncode == 2
+    assert log.read_text() == "earlier\n"
