@@ -6,7 +6,7 @@ from treeldpc.golden.tester import DRAW_BITS, LIMIT_BITS
 from treeldpc.hdl.architecture import Resources
 from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.port_cost import logic_cost, memory_cost
-from treeldpc.hdl.tester.limits import LLR_QUEUE, SLICE_BITS, check_testable, kept_failures, sent_queue
+from treeldpc.hdl.tester.limits import LLR_QUEUE, SLICE_BITS, check_testable, kept_failures, sent_queue, word_pace
 
 _LINK = {"ecp5": Resources(470, 300, 1), "ice40": Resources(500, 220, 1)}
 _DEEPEST_LUT_ROM = 56
@@ -21,7 +21,7 @@ def tester_resources(blueprint: Blueprint, family: str) -> Resources | None:
     """What a tester adds to that, or None if the design cannot have one."""
     code, beat, bits = blueprint.design.code, blueprint.shape.beat, blueprint.design.arithmetic.llr_bits
     try:
-        check_testable(code, beat)
+        check_testable(blueprint.design, beat)
     except BadInput:
         return None
     slots = kept_failures(code.n)
@@ -32,7 +32,7 @@ def tester_resources(blueprint: Blueprint, family: str) -> Resources | None:
         _queue_cost(family, sent_queue(code, beat), beat),
         memory_cost(family, slots << max(1, (blueprint.beats - 1).bit_length()), beat),
         memory_cost(family, slots, LIMIT_BITS + 8),
-        _encoder_cost(family, code, beat),
+        _encoder_cost(family, code, beat // word_pace(blueprint.design, beat)),
     ]
     return sum(parts, Resources())
 

@@ -2,6 +2,7 @@
 
 from treeldpc.codes import Code
 from treeldpc.common.errors import BadInput
+from treeldpc.golden import Design
 
 from ..parity import check_encodable
 
@@ -17,14 +18,27 @@ SLICE_BITS = 16
 up to 64 words stays in LUTs."""
 
 
-def check_testable(code: Code, beat: int) -> None:
+def check_testable(design: Design, beat: int) -> None:
     """Raise BadInput unless a tester can be made."""
+    code = design.code
     if beat > MAX_LANES or code.n > MAX_LENGTH:
         raise BadInput(
             f"the tester takes a beat of up to {MAX_LANES} and frames of up to {MAX_LENGTH:,} bits, and this design "
             f"has {beat} and {code.n:,}; lower --beat, or build with --no-tester"
         )
-    check_encodable(code, beat)
+    check_encodable(code, beat // word_pace(design, beat))
+
+
+def word_pace(design: Design, beat: int) -> int:
+    """Clocks between the tester's words.
+
+    The encoder of a code that is not cyclic costs a gate for each parity bit in each lane, and is hard to route. Such
+    a code's decoder takes two periods a frame or more, so the encoder is made only as wide as keeps up with that.
+    """
+    if design.code.circulant_taps is not None:
+        return 1
+    affordable = max(2 * design.schedule.period // -(-design.code.n // beat), 1)
+    return max(pace for pace in range(1, min(beat, affordable) + 1) if beat % pace == 0)
 
 
 def sent_queue(code: Code, beat: int) -> int:

@@ -10,7 +10,9 @@ from treeldpc.golden.tester import DRAW_BITS, TAUSWORTHE
 from ..columns import LOOKUP_LATENCY, column_mask, lookup, position, pulses
 from ..logic import register
 from ..parity import parity_writer
+from .limits import word_pace
 from .noise import TABLE_BYTES, Coins, NoiseLane
+from .paced import PacedWriter
 
 SETUP = wiring.Signature(
     {
@@ -27,14 +29,15 @@ after it. `index` is the generator for `seed`, and the entry for `table`."""
 
 
 class Source(wiring.Component):
-    """`latency` clocks after each `go`, a word of a codeword and its LLRs. One word a clock.
+    """`latency` clocks after each `go`, a word of a codeword and its LLRs. One word every `pace` clocks.
 
     The generators step only for `go`, so the stream does not depend on when the words are asked for.
     """
 
     def __init__(self, design: Design, beat: int) -> None:
         self._design, self._beat = design, beat
-        self._writer = parity_writer(design.code, beat)
+        self.pace = word_pace(design, beat)
+        self._writer = PacedWriter(design.code, beat, self.pace) if self.pace > 1 else parity_writer(design.code, beat)
         self.latency = Coins.latency + self._writer.latency + 1
         word = {"valid": Out(1), "last": Out(1), "sent": Out(beat), "llrs": Out(beat * design.arithmetic.llr_bits)}
         super().__init__({"setup": In(SETUP), "clear": In(1), "go": In(1), **word})

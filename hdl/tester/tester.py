@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from treeldpc.golden import Design
 
-from ..logic import register
+from ..logic import register, successor
 from ..words import STATUS
 from .checker import Checker
 from .counters import COUNTS, Counters
@@ -17,7 +17,7 @@ from .source import SETUP, Source
 
 
 class Tester(wiring.Component):
-    """Offers the decoder a word of LLRs every clock and takes a word of bits every clock, while `running`.
+    """Offers the decoder LLRs as fast as it can use them, and takes a word of bits every clock, while `running`.
 
     It stops taking results when `run` falls or a limit is reached; `counts`, `done` and `record` are then still and
     exact once `settled` is high. Nothing is lost by a pause. A reset must last three clocks.
@@ -42,7 +42,12 @@ class Tester(wiring.Component):
         m.submodules.checker = checker = self._checker
 
         wiring.connect(m, wiring.flipped(self.setup), source.setup)
-        m.d.sync += [source.go.eq(self.running & llrs.has_room & sent.has_room), checker.valid.eq(self.took)]
+        go = self.running & llrs.has_room & sent.has_room
+        if source.pace > 1:
+            phase = Signal(range(source.pace))
+            m.d.sync += phase.eq(successor(phase, source.pace))
+            go &= register(m, "on_the_beat", phase == 0)
+        m.d.sync += [source.go.eq(go), checker.valid.eq(self.took)]
         for queue, word in ((llrs, Cat(source.llrs, source.last)), (sent, source.sent)):
             m.d.comb += [queue.promise.eq(source.go), queue.write.eq(source.valid), queue.data.eq(word)]
         m.d.comb += [

@@ -27,6 +27,7 @@ DESIGNS = {  # the code, the board, whether it has a tester, and the design's op
     "ring": ("type2_l3_p2s2", "ulx3s-85f", True, {"arch": "ring", "lanes": 3, "beat": 5}),
     "serial": (scattered, "icebreaker", True, {"arch": "folded", "lanes": 1, "beat": 1, "llr_bits": 3}),
     "one beat": (scattered, "ulx3s-25f", True, {"arch": "parallel", "beat": 35, "llr_bits": 6}),
+    "paced": ("type1a_l4", "ulx3s-85f", True, {"arch": "folded", "lanes": 4, "beat": 4}),
     "long": ("random_n1100_m550_s1", "ice40-hx8k", False, {"arch": "folded", "lanes": 1, "beat": 2}),
     "tiny ecp5": ("type2_l3_p2s1", "ulx3s-12f", True, {"arch": "ring", "lanes": 1, "beat": 2}),
     "tiny ice40": ("type2_l3_p2s1", "icebreaker", True, {"arch": "ring", "lanes": 1, "beat": 2}),

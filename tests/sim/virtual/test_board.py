@@ -18,7 +18,9 @@ from treeldpc.sim.rtl.driver import stream_frames
 from treeldpc.sim.virtual.board import Simulation, build_harness
 
 
-@pytest.mark.parametrize(("name", "frames"), [("ring", 200), ("serial", 100), ("one beat", 100), ("long", 3)])
+@pytest.mark.parametrize(
+    ("name", "frames"), [("ring", 200), ("serial", 100), ("one beat", 100), ("paced", 100), ("long", 3)]
+)
 def test_the_board_equals_the_model(rig_of, host_test, name, frames):
     rig = rig_of(name)
     with rig.start() as simulation:
@@ -59,7 +61,7 @@ def test_every_count_on_the_way_is_exact_and_the_first_failures_are_kept(rig, si
         assert (iterations, converged) == (expected.iterations[frame], expected.converged[frame])
 
 
-@pytest.mark.parametrize("name", ["ring", "one beat"])
+@pytest.mark.parametrize("name", ["ring", "one beat", "paced"])
 def test_the_tester_keeps_the_decoder_busy(rig_of, name):
     rig = rig_of(name)
     llrs = tester.Stream(rig.design, rig.blueprint.shape.beat, 6.0, seed=1).frames(np.arange(4000)).llrs

@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+from amaranth.sim import Simulator
+
+from treeldpc.codes import load_code
+from treeldpc.hdl.tester.paced import PacedWriter
+
+
+@pytest.mark.parametrize(("name", "beat", "pace"), [("type1a_l4", 6, 2), ("type1a_l4", 7, 7), ("type1b_p2s2", 8, 4)])
+def test_words_at_the_full_pace_or_slower_make_codewords(name, beat, pace):
+    code, rng = load_code(name), np.random.default_rng(beat)
+    frames = rng.integers(0, 2, (5, -(-code.n // beat) * beat))
+    expected = np.zeros_like(frames)
+    expected[:, : code.n] = code.encode(frames[:, code.info_positions])
+    writer, weights, words = PacedWriter(code, beat, pace), 2 ** np.arange(beat), []
+
+    async def send(ctx):
+        for word in frames.reshape(-1, beat) @ weights:
+            ctx.set(writer.data, int(word))
+            ctx.set(writer.valid, 1)
+            await ctx.tick()
+            ctx.set(writer.valid, 0)
+            await ctx.tick().repeat(pace - 1 + int(rng.choice([0, 0, 1, 5])))
+        await ctx.tick().repeat(writer.latency)
+
+    async def receive(ctx):
+        async for *_, valid, word in ctx.tick().sample(writer.word_valid, writer.word):
+            words.extend([word] * valid)
+
+    simulator = Simulator(writer)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(receive, background=True)
+    simulator.add_testbench(send)
+    simulator.run()
+    assert words == (expected.reshape(-1, beat) @ weights).tolist()
