@@ -50,8 +50,10 @@ def _compare_decoding(board: Instrument, count: int, rng: np.random.Generator, f
     early_stop = (limits == 0) | (rng.random(count) < 0.7)
     got, expected = board.decode(llrs, limits, early_stop), decode(board.design, llrs, limits, early_stop)
     for i in range(count):
-        parts = zip(got._fields, got, expected, strict=True)
-        if differing := [name for name, ours, theirs in parts if not np.array_equal(ours[i], theirs[i])]:
+        differing = [
+            name for name in got._fields if not np.array_equal(getattr(got, name)[i], getattr(expected, name)[i])
+        ]
+        if differing:
             findings.differences.append(f"frame {findings.frames + i} differs in its {' and '.join(differing)}")
     findings.frames += count
 

@@ -11,7 +11,7 @@ from typing import Any
 import cocotb
 from cocotb.clock import Clock
 from cocotb.simtime import get_sim_time
-from cocotb.triggers import Event, FallingEdge, Timer
+from cocotb.triggers import Event, FallingEdge, RisingEdge, Timer
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamMonitor, AxiStreamSource
 
 from .script import CLOCK_NS, RULES, Burst, Failure, Frame, Orders, Outcome
@@ -53,7 +53,6 @@ class Bench:
 
     async def _send(self, burst: Burst) -> None:
         harness, frames = self._harness, burst.frames + burst.doomed
-        await FallingEdge(harness.clk)
         harness.gap_starts.value, harness.gap_ends.value = burst.gaps.starts, burst.gaps.ends
         harness.stall_starts.value, harness.stall_ends.value = burst.stalls.starts, burst.stalls.ends
         harness.ready_waits.value = burst.ready_waits
@@ -73,14 +72,19 @@ class Bench:
         if burst.doomed:
             await Timer(burst.reset_delay * CLOCK_NS + 1, "ns")
             await self._reset()
+        else:
+            await FallingEdge(harness.clk)
 
     def _record(self, _sent: object = None) -> None:
         self._harness.recording.value = 1
 
     async def _reset(self) -> None:
-        for level in (1, 0):
-            await FallingEdge(self._harness.clk)
-            self._harness.rst.value = level
+        """Ends before the next `source_tick`, so that a beat can be offered in the very first clock after reset."""
+        await FallingEdge(self._harness.clk)
+        self._harness.rst.value = 1
+        await RisingEdge(self._harness.clk)
+        await Timer(1, "ns")
+        self._harness.rst.value = 0
         self._source.clear()
         self._pending.clear()
 

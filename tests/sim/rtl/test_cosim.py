@@ -31,7 +31,10 @@ def test_a_sound_core_passes_and_a_seed_repeats(small_ring):
         ({"m_axis_tlast": "0"}, "the core hung"),
         ({"m_axis_tdata": "m_axis_tready ? real_m_axis_tdata : 0"}, "an output changed"),
         (
-            {"m_axis_tvalid": "real_m_axis_tvalid | late", "extra": "reg late; always @(posedge clk) late <= rst;"},
+            {
+                "m_axis_tvalid": "real_m_axis_tvalid | late & ~s_axis_tvalid",
+                "extra": "reg late; always @(posedge clk) late <= rst;",
+            },
             "no frame",
         ),
     ],
@@ -47,6 +50,20 @@ def test_a_core_that_ignores_reset_fails(small_ring, tampered):
     verilog = folder / "decoder.v"
     verilog.write_text(re.sub(r"(u_engine \([^;]*?\.rst)\(rst\)", r"\1(1'b0)", verilog.read_text()))
     assert cosimulate(folder, blueprint, 40).mismatches
+
+
+@pytest.mark.parametrize("earlier_resets", [0, 1])
+def test_a_beat_comes_in_the_first_clock_after_a_reset(small_ring, tampered, earlier_resets):
+    extra = f"""
+        reg [7:0] resets = 0;
+        reg was_reset = 0, spoilt = 0;
+        always @(posedge clk) begin
+            {{resets, was_reset}} <= {{resets + {{7'd0, rst}}, rst}};
+            if (was_reset && s_axis_tvalid && s_axis_tready && (resets > 1) == {earlier_resets}) spoilt <= 1;
+        end
+    """
+    ports = {"m_axis_tdata": "real_m_axis_tdata | {spoilt, 7'd0}", "extra": extra}
+    assert "spare bit 7" in cosimulate(*tampered(*small_ring, **ports), 28).difference
 
 
 def test_a_fault_in_the_arithmetic_fails_the_command_and_replays(small_ring, tampered, treeldpc):
