@@ -19,6 +19,7 @@ class _Plan(NamedTuple):
     gaps: int
     stalls: int
     reset: bool
+    most_doomed: int = _FLOOD
 
 
 # The first bursts meet every kind of traffic, so that a short run does. An empty one resets a core in mid-frame.
@@ -31,22 +32,29 @@ _OPENING = [
     _Plan(8, _NONE, _LONG, reset=True),
     _Plan(4, _RARE, _NONE, reset=True),
     _Plan(_FLOOD, _NONE, _LONG, reset=True),
+    *[_Plan(1, _NONE, _NONE, reset=False)] * _FLOOD,  # the core is empty at every place of every queue
 ]
+# A register that a reset forgets may matter in one clock of a frame, so most resets come with few frames between them.
+_PROBES = [_Plan(frames, _NONE, _NONE, reset=True, most_doomed=2) for frames in (0, 1, 1, 1, 1, 1)]
 
 
 def bursts(frames: Iterator[Frame], rng: np.random.Generator) -> Iterator[Burst]:
     """Group the frames. Those that a reset drops are extra: copies of some that have been sent."""
     recent: list[Frame] = []
+    extremes: list[Frame] = []  # the shortest and the longest so far, which a core pads and cuts
     for index in count():
         plan = _OPENING[index] if index < len(_OPENING) else _random_plan(rng)
         group = list(islice(frames, plan.frames))
         if plan.frames and not group:
             return
         recent = group or recent
-        beats = min(len(frame.options) for frame in recent)
+        extremes = [pick(extremes + group, key=_beats) for pick in (min, max)]
+        beats = min(map(_beats, recent))
         clocks = min(frame.clocks for frame in recent)
-        many = rng.integers(1, 2 + min(_FLOOD, _DOOMED_BEATS // beats)) if plan.reset else 0
-        doomed = [recent[at] for at in rng.integers(len(recent), size=many)]
+        many = rng.integers(1, 2 + min(plan.most_doomed, _DOOMED_BEATS // beats)) if plan.reset else 0
+        pool = recent if group else extremes
+        doomed = [pool[at] for at in rng.integers(len(pool), size=many)]
+        latest_reset = rng.choice([beats + 1, clocks, 2 * clocks]) if group else _beats(extremes[-1])
         yield Burst(
             frames=group,
             gaps=_pauses(plan.gaps, 2 * beats, clocks),
@@ -55,13 +63,17 @@ def bursts(frames: Iterator[Frame], rng: np.random.Generator) -> Iterator[Burst]
             noise=int(rng.integers(1, 2**63)),
             patience=patience(max(frame.clocks for frame in group + doomed)),
             doomed=doomed,
-            reset_delay=int(
-                rng.integers(rng.choice([beats + 1, clocks, 2 * clocks])) if group else rng.integers(beats)
-            ),
+            reset_delay=int(rng.integers(latest_reset)),
         )
 
 
+def _beats(frame: Frame) -> int:
+    return len(frame.options)
+
+
 def _random_plan(rng: np.random.Generator) -> _Plan:
+    if rng.random() < 0.8:
+        return _PROBES[rng.integers(len(_PROBES))]
     draw = rng.random()
     if draw < 0.08:
         return _Plan(int(rng.integers(_FLOOD // 3, _FLOOD)), _NONE, int(rng.choice([_LONG, _MOSTLY])), reset=True)

@@ -44,3 +44,17 @@ def test_a_frame_ends_with_only_the_last_check_failing(arch):
     frames = [frame for burst in decoder_bursts(blueprint, 40, seed=1) for frame in burst.frames]
     words = np.array([np.unpackbits(np.frombuffer(frame.expected, np.uint8), bitorder="little") for frame in frames])
     assert [last] in [np.flatnonzero(syndrome).tolist() for syndrome in code.syndrome(words[:, : code.n])]
+
+
+def test_a_default_run_resets_often_and_in_frames_of_the_wrong_length(small_ring):
+    blueprint = small_ring[1]
+    resets = [burst for burst in decoder_bursts(blueprint, 1000, seed=1) if burst.doomed]
+    assert len(resets) > 150
+    cut_off = [(len(burst.doomed[0].options), burst.reset_delay) for burst in resets if not burst.frames]
+    assert any(length <= delay < blueprint.beats for length, delay in cut_off)
+    assert any(blueprint.beats < delay < length for length, delay in cut_off)
+
+
+def test_a_reset_is_followed_by_more_single_frames_than_a_queue_holds(small_ring):
+    kinds = "".join("r" if b.doomed else str(min(len(b.frames), 2)) for b in decoder_bursts(small_ring[1], 300, seed=1))
+    assert "r" + "1" * 100 in kinds
