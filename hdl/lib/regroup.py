@@ -9,7 +9,6 @@ from amaranth.lib.wiring import In, Out
 from treeldpc.common.integers import ceil_div
 
 from .logic import register, wire
-from .position import pulses
 from .replica import LOADS, replica
 from .skid import SkidBuffer
 from .words import words
@@ -42,23 +41,6 @@ def gathered(m: Module, word: Value, taken: Value, count: int) -> Value:
             m.d.sync += strip.eq(Cat(strip[len(part) :], part))
         strips.append((strip, len(part)))
     return Cat(strip.word_select(index, width) for index in range(count) for strip, width in strips)
-
-
-def gathered_in_place(m: Module, word: Value, taken: Value, count: int) -> Value:
-    """As `gathered`, for frames of exactly `count` words, but each word goes straight to its own register.
-
-    That needs far less wire where successive words are wanted far apart. A word's register is written for as long as
-    its word is due, so that its enable comes straight from a register too. Only the first must wait for its word.
-    """
-    word, arrived = register(m, "word", word), pulses(m, "arrived", taken, 1)[-1]
-    due = Signal(count, init=1)
-    with m.If(arrived):
-        m.d.sync += due.eq(due.rotate_left(1))
-    kept = [Signal(len(word), name=f"word{index}", reset_less=True) for index in range(count)]
-    for index, each in enumerate(kept):
-        with m.If(due[index] if index else due[0] & arrived):
-            m.d.sync += each.eq(word)
-    return Cat(kept)
 
 
 class _Regrouper(wiring.Component):

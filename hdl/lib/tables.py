@@ -1,5 +1,8 @@
 """Constant tables in hardware, with a row for each word of a frame."""
 
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
 import numpy as np
 from amaranth import Const, Module, Mux, Value
 from amaranth.lib.memory import Memory
@@ -32,6 +35,13 @@ def lookup(m: Module, name: str, index: Value, rows: NDArray) -> Value:
     port = table.read_port()
     m.d.comb += port.addr.eq(index)
     return register(m, name, port.data)
+
+
+def fields(m: Module, name: str, index: Value, columns: Sequence[NDArray[np.integer]]) -> list[Value]:
+    """`column[index]` for each of these columns of numbers, from one `lookup`."""
+    parts = [number_bits(column) for column in columns]
+    row = lookup(m, name, index, np.hstack(parts))
+    return [row[start:end] for start, end in pairwise(accumulate((part.shape[1] for part in parts), initial=0))]
 
 
 def _paged(m: Module, name: str, index: Value, rows: NDArray) -> Value:

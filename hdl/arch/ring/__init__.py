@@ -16,7 +16,7 @@ from .engine import RingEngine
 from .geometry import Geometry
 from .loops import Loops
 from .pace import timing
-from .pipeline import PRELOAD, RAM, REVISION, VARIANTS, first_revision, planned
+from .pipeline import INDEXED, PRELOAD, RAM, REVISION, VARIANTS, first_revision, planned
 from .shapes import loops_of, shapes, stride_of
 
 
@@ -39,10 +39,11 @@ def _schedule(code: Code, arithmetic: Arithmetic, shape: Shape) -> tuple[Schedul
 
 def _stored_loops(blueprint: Blueprint) -> Loops:
     code, shape = blueprint.design.code, blueprint.shape
+    is_old_variant = shape.variant not in (RAM, INDEXED)
     if list(blueprint.layout.get("revision", ())) == [REVISION]:
         symmetry = Symmetry.from_tables(blueprint.layout)
         symmetry.check(code)
-    elif not blueprint.layout and (circulant := whole_circulant(code)) and shape.turns == 1 and shape.variant != RAM:
+    elif not blueprint.layout and (circulant := whole_circulant(code)) and shape.turns == 1 and is_old_variant:
         symmetry = circulant
     else:
         raise BadInput("this release does not know this layout of a ring; upgrade treeldpc, or run `gen` on the code")

@@ -20,7 +20,7 @@ from .geometry import READ, Geometry
 from .loops import Loops
 from .messages import Store
 from .pace import typical_interval
-from .pipeline import RAM, Pipeline
+from .pipeline import Pipeline, has_ram_stretches
 from .probes import independent_share
 from .results import QUEUE_DEPTH, selection_stages
 from .stretches import copied_places, stations, stretches
@@ -37,7 +37,7 @@ def estimate(geometry: Geometry, family: str) -> Estimate:
     total += _loader(geometry, family) + _results(geometry, family)
     total += port_cost(family, code.n, geometry.arithmetic, shape.beat, geometry.llr_width, shape.beat)
     clock = 1 / (1 + _CLOCK_BY_FLIP_FLOPS * total.ffs / 10_000)
-    return Estimate(total, typical_interval(geometry), clock, geometry.slots + 3, geometry.is_tangled)
+    return Estimate(total, typical_interval(geometry), clock, geometry.slots + 3, geometry.is_congested)
 
 
 @lru_cache(maxsize=16)
@@ -99,9 +99,9 @@ def _posteriors(geometry: Geometry, family: str) -> Resources:
 
 def _delays(geometry: Geometry, delays: Counter[tuple[int, int]], family: str) -> Resources:
     """Stretches of loops, counted by their width and their clocks."""
-    total = Resources()
+    total, in_ram = Resources(), has_ram_stretches(geometry.loops, geometry.shape)
     for (width, clocks), count in delays.items():
-        chain, in_blocks = ram_chain(width, clocks) if geometry.shape.variant == RAM else (None, False)
+        chain, in_blocks = ram_chain(width, clocks) if in_ram else (None, False)
         if chain and (in_blocks or FAMILIES[family].fabric.lut_queue_depth):
             memory = (block_ram_cost if in_blocks else memory_cost)(family, chain.depth, width * chain.passes)
             address = chain.depth.bit_length() * (1 + in_blocks)
@@ -132,9 +132,11 @@ def _test(geometry: Geometry, family: str) -> Resources:
 
 def _loader(geometry: Geometry, family: str) -> Resources:
     bits, banks = geometry.arithmetic.llr_bits, geometry.banks
-    if not banks:
+    if geometry.is_preloaded:
         held = bits * (geometry.loops.code.n * min(geometry.turns, 2) + geometry.shape.beat)
         return logic_cost(family, 15, held, held + 25)
+    if not banks:
+        return _indexed_loader(geometry, family)
     word, words = banks.width * bits, len(banks.word_banks)
     bank = _ram(family, 2 * banks.cells, word) + logic_cost(
         family, 2 + 0.7 * word * (banks.run > 1), 0, word / banks.run
@@ -143,17 +145,30 @@ def _loader(geometry: Geometry, family: str) -> Resources:
     return bank * banks.count + tables + logic_cost(family, 110, 3 * word + 20, 3 * word + 100)
 
 
+def _indexed_loader(geometry: Geometry, family: str) -> Resources:
+    bits, beat, inlets = geometry.arithmetic.llr_bits, geometry.shape.beat, geometry.inlets
+    word, words, copies = beat * bits, ceil_div(geometry.loops.code.n, beat), len(inlets.places)
+    copy = _ram(family, 2 * words, word) + logic_cost(family, 0.7 * word * (beat > 1), 0, bits)
+    tables = (table_cost(family, inlets.clocks, copies * (count - 1).bit_length()) for count in (words, beat))
+    return sum(tables, copy * copies + logic_cost(family, 110, 2 * word + 40, 2 * word + 120))
+
+
 def _results(geometry: Geometry, family: str) -> Resources:
-    outlets, beat, slots = geometry.outlets, geometry.shape.beat, geometry.slots
-    patterns, word = len(outlets.patterns), beat + 10
+    beat, slots = geometry.shape.beat, geometry.slots
     waiting = 10 * selection_stages(geometry) + 40
-    selection = (0.7 * beat + 1) * patterns * (patterns > 1)
-    total = logic_cost(family, 130 + 5 * slots + selection, waiting, waiting + 70 + slots + patterns + selection / 6)
-    total += _ram(family, slots * outlets.angles, len(outlets.places)) + _ram(family, slots, 9)
-    total += table_cost(
-        family, len(outlets.word_angles), (outlets.angles - 1).bit_length() + (patterns - 1).bit_length()
+    total = logic_cost(family, 130 + 5 * slots, waiting, waiting + 70 + slots) + _ram(family, slots, 9)
+    row = 0
+    for part in geometry.outlets:
+        patterns, bits = part.patterns.shape
+        selection = (0.7 * bits + 1) * patterns * (patterns > 1)
+        total += logic_cost(family, selection, 0, patterns + selection / 6)
+        total += _ram(family, slots * part.angles, len(part.places))
+        row += (part.angles - 1).bit_length() + (patterns - 1).bit_length()
+    return (
+        total
+        + table_cost(family, len(geometry.outlets[0].word_angles), row)
+        + memory_cost(family, QUEUE_DEPTH - 1, beat + 10)
     )
-    return total + memory_cost(family, QUEUE_DEPTH - 1, word)
 
 
 def _ram(family: str, depth: int, width: int) -> Resources:

@@ -11,13 +11,13 @@ from treeldpc.hdl.lib.replica import LOADS, replica
 from .geometry import Geometry
 from .lanes import add_lanes, lane_controls
 from .loops import Place
-from .pipeline import RAM
+from .pipeline import has_ram_stretches
 from .stretches import Stretch, stations, stretches
 
 
 def delay(m: Module, geometry: Geometry, name: str, value: Value, clocks: int, scrub: Value) -> Value:
     """A stretch of a loop, in RAM if the variant says so."""
-    if geometry.shape.variant == RAM:
+    if has_ram_stretches(geometry.loops, geometry.shape):
         return delay_line(m, name, value, clocks, scrub)
     if clocks < 2:
         return delayed(m, name, value, clocks)

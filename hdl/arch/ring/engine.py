@@ -9,14 +9,21 @@ from treeldpc.hdl.lib.words import Engine
 from .backlog import Backlog
 from .datapath import Datapath
 from .geometry import READ, Geometry
-from .loader import Preloader, SerialLoader
+from .loader import Loader, Preloader
 from .loops import Place
 from .probes import probes
-from .results import Results, notice
+from .results import Results, notice, outlet_places
 from .sequencer import Sequencer
+from .shifters import BankLoader, IndexedLoader
 from .snapshot import Snapshot
 from .stretches import copied_places
 from .verdict import Verdict
+
+
+def _loader(geometry: Geometry) -> Loader:
+    if geometry.banks:
+        return BankLoader(geometry, geometry.banks)
+    return Preloader(geometry) if geometry.is_preloaded else IndexedLoader(geometry)
 
 
 class RingEngine(Engine):
@@ -25,14 +32,14 @@ class RingEngine(Engine):
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
-        self._loader = SerialLoader(geometry, geometry.banks) if geometry.banks else Preloader(geometry)
+        self._loader = _loader(geometry)
         super().__init__(geometry.arithmetic.llr_bits, self._loader.width, geometry.shape.beat)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         geometry = self._geometry
         tested = probes(geometry.loops, geometry.pipeline.sweep)
-        places = copied_places(geometry, [*geometry.outlets.places, *(at for probe in tested for at in probe.taps)])
+        places = copied_places(geometry, [*outlet_places(geometry), *(at for probe in tested for at in probe.taps)])
         m.submodules.loader = loader = self._loader
         m.submodules.sequencer = sequencer = Sequencer(geometry)
         m.submodules.datapath = datapath = Datapath(geometry, places)
@@ -62,7 +69,7 @@ class RingEngine(Engine):
             verdict.capture.eq(sequencer.capture),
             results.reserve.eq(sequencer.start),
             results.notice.eq(stopped),
-            results.bits.eq(Cat(outlets[place] for place in geometry.outlets.places)),
+            results.bits.eq(Cat(outlets[place] for place in outlet_places(geometry))),
         ]
         return m
 

@@ -8,11 +8,12 @@ from treeldpc.golden import Arithmetic, Schedule
 from treeldpc.hdl.blueprint import MAX_BEAT, Shape
 from treeldpc.hdl.core.magnitudes import posterior_bits, thresholds
 from treeldpc.hdl.lib.marks import MARK_LATENCY
+from treeldpc.hdl.lib.tables import LOOKUP_LATENCY
 
 from .loops import Loop, Loops, Place
-from .pipeline import PRELOAD, Pipeline
+from .pipeline import INDEXED, PRELOAD, Pipeline
 from .wayin import Banks, Inlets, banks, scattered_columns
-from .wayout import Outlets, outlets
+from .wayout import Outlets, bit_outlets, outlets
 
 READ = MARK_LATENCY
 """The stage at which the loops hold a step's posteriors."""
@@ -124,8 +125,8 @@ class Geometry:
 
     @cached_property
     def banks(self) -> Banks | None:
-        """None if frames are preloaded. Their words are a beat wide if they can be, or else as near to that as can."""
-        if self.shape.variant == PRELOAD:
+        """If the variant has them. Their words are a beat wide if they can be, or else as near to that as can."""
+        if self.shape.variant in (PRELOAD, INDEXED):
             return None
         beat = self.shape.beat
         wider = (width for width in range(beat + 1, MAX_BEAT + 1) if self.loops.symmetry.order % width == 0)
@@ -133,15 +134,21 @@ class Geometry:
         return next(option for option in options if option)
 
     @property
-    def is_tangled(self) -> bool:
+    def is_preloaded(self) -> bool:
+        return self.shape.variant == PRELOAD
+
+    @property
+    def is_congested(self) -> bool:
         """Whether a long frame is preloaded in an order that jumps about the loops."""
-        if self.banks:
+        if not self.is_preloaded:
             return False
         return scattered_columns(self.loops, self.shape.beat) * self.arithmetic.llr_bits > MOST_LONG_WIRES
 
     @cached_property
     def inlets(self) -> Inlets:
-        return self.banks.inlets if self.banks else Inlets(self.loops, 1)
+        if self.banks:
+            return self.banks.inlets
+        return Inlets(self.loops, 1 if self.is_preloaded else ceil_div(self.steps, self.pipeline.arcs))
 
     @property
     def llr_width(self) -> int:
@@ -151,11 +158,14 @@ class Geometry:
     @property
     def loading(self) -> int:
         """Clocks that shifting a frame in adds before its first step."""
-        return self.inlets.clocks if self.banks else 0
+        return 0 if self.is_preloaded else self.inlets.clocks + LOOKUP_LATENCY * (self.shape.variant == INDEXED)
 
     @property
-    def outlets(self) -> Outlets:
-        return outlets(self.loops, self.shape.beat)
+    def outlets(self) -> tuple[Outlets, ...]:
+        """Each gives the next few bits of every word."""
+        if self.shape.variant == INDEXED:
+            return bit_outlets(self.loops, self.shape.beat)
+        return (outlets(self.loops, self.shape.beat),)
 
     @property
     def slots(self) -> int:

@@ -8,14 +8,14 @@ from .geometry import Geometry
 from .results import selection_stages
 
 _WAY_THROUGH = 14  # clocks in the ports, the loader and the results' queue
-_BANKS, _BACKLOG = 2, 4
+_SHIFTER, _BACKLOG = 2, 4
 
 
 def _interval(geometry: Geometry, stop_step: float) -> float:
     """The ring, the ports and the unloading of a result each set a limit. So does one frame's wait to be preloaded."""
     n, beat = geometry.loops.code.n, geometry.shape.beat
     ports = port_cycles(n, beat, geometry.llr_width, beat)
-    preloading = 3 if geometry.turns == 1 and not geometry.banks else 0
+    preloading = 3 if geometry.turns == 1 and geometry.is_preloaded else 0
     return max(geometry.occupancy(stop_step), ports + preloading, geometry.steps)
 
 
@@ -24,7 +24,7 @@ def timing(geometry: Geometry, stop_step: int) -> Timing:
     decoding = geometry.loading + (stop_step - geometry.lag) * geometry.turns + geometry.verdict_stage
     unloading = geometry.steps + selection_stages(geometry) + _BACKLOG * (geometry.turns > 1)
     n, beat = geometry.loops.code.n, geometry.shape.beat
-    ports = port_cycles(n, beat, geometry.llr_width, beat) + _BANKS * bool(geometry.banks) + ceil_div(n, beat)
+    ports = port_cycles(n, beat, geometry.llr_width, beat) + _SHIFTER * (not geometry.is_preloaded) + ceil_div(n, beat)
     return Timing(ports + decoding + unloading + _WAY_THROUGH, round(_interval(geometry, stop_step)))
 
 

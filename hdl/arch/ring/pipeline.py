@@ -17,11 +17,14 @@ SERIAL = "serial"
 """The next frame waits in RAM and is shifted in. That takes up to a revolution, and saves a LUT a posterior bit."""
 RAM = "ram"
 """As `SERIAL`, and the long stretches of the loops between two taps are in RAM too."""
-VARIANTS = (PRELOAD, SERIAL, RAM)
+INDEXED = "indexed"
+"""As `SERIAL`, or as `RAM` in a long ring, but tables put the columns in order, so that any H can have wide words."""
+VARIANTS = (PRELOAD, SERIAL, RAM, INDEXED)
 
 _FEWEST_FAR_TAPS = 100  # with so many, a ring spreads so far that a wire needs a clock of its own
 _PROBED_TAPS = 16  # for each tap of a lane, the taps that a test in one clock may have
 _ARCS = 3
+_MOST_INDEXED_STEPS_IN_REGISTERS = 256
 _MOST_LOOPS_IN_ARCS = 8
 
 
@@ -59,7 +62,7 @@ def planned(loops: Loops, arithmetic: Arithmetic, shape: Shape) -> Pipeline:
     reach, sums = (1, sums + spare - 1) if spare and not reach else (reach, sums + spare)
 
     probed = independent_share(loops) * steps
-    if shape.variant == RAM:
+    if has_ram_stretches(loops, shape):
         sweep = ceil_div(steps, 4)  # each probe cuts the stretches of RAM shorter
     else:
         sweep = 1 if shape.turns > 1 or probed <= _PROBED_TAPS else ceil_div(steps, 10)
@@ -67,6 +70,11 @@ def planned(loops: Loops, arithmetic: Arithmetic, shape: Shape) -> Pipeline:
     arcs = _ARCS if len(loops.loops) <= _MOST_LOOPS_IN_ARCS else 1
     stages = 1 + (degree > 64 or (degree > 8 and loops.taps >= _FEWEST_FAR_TAPS)), 1 + (probes > 16) + (probes > 256)
     return Pipeline(method, reach, sums, sweep, *stages, arcs)
+
+
+def has_ram_stretches(loops: Loops, shape: Shape) -> bool:
+    """Whether the long stretches of the loops are in RAM."""
+    return shape.variant == RAM or (shape.variant == INDEXED and loops.steps > _MOST_INDEXED_STEPS_IN_REGISTERS)
 
 
 def first_revision(loops: Loops, arithmetic: Arithmetic, shape: Shape) -> Pipeline:

@@ -9,11 +9,13 @@ from treeldpc.hdl.lib.counts import in_stock, window
 from treeldpc.hdl.lib.logic import delayed, register, successor, wire
 from treeldpc.hdl.lib.position import position, pulses
 from treeldpc.hdl.lib.ram import RAM_LATENCY, ram
-from treeldpc.hdl.lib.tables import LOOKUP_LATENCY, lookup, number_bits
+from treeldpc.hdl.lib.tables import LOOKUP_LATENCY, fields
 from treeldpc.hdl.lib.trees import selected
 from treeldpc.hdl.lib.words import STATUS, words
 
 from .geometry import Geometry
+from .loops import Place
+from .wayout import Outlets
 
 QUEUE_DEPTH = 17
 _LOW_BITS = 3  # a word is fetched only while fewer than 8 are queued; the rest of the queue is for those under way
@@ -27,7 +29,21 @@ def notice(geometry: Geometry) -> data.StructLayout:
 
 def selection_stages(geometry: Geometry) -> int:
     """Clocks for picking a word's bits out of what was stored."""
-    return sum(len(geometry.outlets.patterns) > most for most in (1, 8, 96))
+    patterns = max(len(part.patterns) for part in geometry.outlets)
+    return sum(patterns > most for most in (1, 8, 96))
+
+
+def outlet_places(geometry: Geometry) -> list[Place]:
+    """The places whose bits are stored."""
+    return sorted({place for part in geometry.outlets for place in part.places})
+
+
+def _picked(m: Module, stages: int, part: Outlets, suffix: str, stored: Value, pattern: Value) -> Value:
+    """A part of a word, `stages` clocks after what was `stored` for it. Its `pattern` comes two clocks before that."""
+    pattern = register(m, f"pattern{suffix}", pattern)
+    chosen = [register(m, f"pattern{i}{suffix}", pattern == i) for i in range(len(part.patterns))]
+    options = [Cat(stored[bit] for bit in bits) for bits in part.patterns.tolist()]
+    return selected(m, f"word{suffix}", options, chosen, stages)
 
 
 class Results(wiring.Component):
@@ -44,41 +60,44 @@ class Results(wiring.Component):
                 "has_room": Out(1),
                 "reserve": In(1),
                 "notice": In(notice(geometry)),
-                "bits": In(len(geometry.outlets.places)),
+                "bits": In(len(outlet_places(geometry))),
                 "o": Out(words(geometry.shape.beat, 1, STATUS)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        geometry, outlets, given = self._geometry, self._geometry.outlets, self.notice.given
+        geometry, parts, given = self._geometry, self._geometry.outlets, self.notice.given
         writing, written = window(m, "writing", given, geometry.steps)
         angle = Signal(range(geometry.steps), reset_less=True)
         slot = Signal.like(self.notice.slot, reset_less=True)
         m.d.sync += angle.eq(Mux(given, self.notice.angle, successor(angle, geometry.steps)))
         with m.If(given):
             m.d.sync += slot.eq(self.notice.slot)
-        if outlets.angles == 1:
-            at_zero = Mux(given, self.notice.angle == 0, writing & ~written & (angle == geometry.steps - 1))
-            enable, address = pulses(m, "at_zero", at_zero, 1)[-1], Cat(slot)
-        else:
-            enable, address = writing, Cat(slot, angle)
+        at_zero = Mux(given, self.notice.angle == 0, writing & ~written & (angle == geometry.steps - 1))
+        writes = [
+            (writing, Cat(slot, angle)) if part.angles > 1 else (pulses(m, "at_zero", at_zero, 1)[-1], Cat(slot))
+            for part in parts
+        ]
 
         m.submodules.queue = queue = SyncFIFOBuffered(width=self.o.payload.shape().size, depth=QUEUE_DEPTH)
         fetch, index, last, head = self._in_order(m, written, slot, register(m, "low", queue.level[_LOW_BITS:] == 0))
         head = delayed(m, "head", head, LOOKUP_LATENCY)
-        source = Cat(head, lookup(m, "word_angle", index, number_bits(outlets.word_angles)))
-        stored = ram(m, "frames", geometry.slots * outlets.angles, self.bits, address, source, enable)
+        suffixes = [f"_of_bit{i}" for i in range(len(writes))] if len(writes) > 1 else [""]
+        bits, stored = dict(zip(outlet_places(geometry), self.bits, strict=True)), []
+        angles = fields(m, "word_angle", index, [part.word_angles for part in parts])
+        for part, suffix, (enable, address), at in zip(parts, suffixes, writes, angles, strict=True):
+            given_bits, depth = Cat(bits[place] for place in part.places), geometry.slots * part.angles
+            stored.append(ram(m, f"frames{suffix}", depth, given_bits, address, Cat(head, at), enable))
         status = ram(m, "statuses", geometry.slots, self.notice.status.as_value(), self.notice.slot, head, given)
 
         stages = selection_stages(geometry)
-        pattern = register(m, "pattern", lookup(m, "word_pattern", index, number_bits(outlets.word_patterns)))
-        chosen = [register(m, f"pattern{i}", pattern == i) for i in range(len(outlets.patterns))]
-        options = [Cat(stored[bit] for bit in bits) for bits in outlets.patterns.tolist()]
+        patterns = fields(m, "word_pattern", index, [part.word_patterns for part in parts])
+        picked = [_picked(m, stages, *each) for each in zip(parts, suffixes, stored, patterns, strict=True)]
         latency = LOOKUP_LATENCY + RAM_LATENCY + stages
         word = Signal(self.o.payload.shape())
         m.d.comb += [
-            word.data.eq(selected(m, "word", options, chosen, stages)),
+            word.data.eq(Cat(picked)),
             word.last.eq(delayed(m, "last", last, latency)),
             word.tag.eq(delayed(m, "status", status, stages)),
             queue.w_data.eq(word),
@@ -98,7 +117,7 @@ class Results(wiring.Component):
         reading = Signal()
         next_is_complete = Signal()
         fetch = wire(m, "fetch", reading & wanted)
-        index, last = position(m, "word", fetch, len(self._geometry.outlets.word_angles))
+        index, last = position(m, "word", fetch, len(self._geometry.outlets[0].word_angles))
         finished = wire(m, "finished", fetch & last)
         claimed = wire(m, "claimed", next_is_complete & (~reading | finished))
         m.d.sync += [

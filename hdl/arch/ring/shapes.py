@@ -8,7 +8,7 @@ from treeldpc.hdl.blueprint import MAX_BEAT, MAX_TURNS, Shape
 
 from .arrangement import arranged
 from .loops import Loops
-from .pipeline import PRELOAD, RAM, SERIAL
+from .pipeline import INDEXED, PRELOAD, RAM, SERIAL
 from .wayin import banks
 
 _MOST_TAPS = 2000  # more fit no listed board, and are costed only if they are asked for
@@ -59,6 +59,7 @@ def shapes(code: Code, lanes: int | None) -> list[Shape]:
         found += [Shape("ring", count, beat, PRELOAD, turns) for turns in range(1, MAX_TURNS + 1) for beat in beats]
         banked = [beat for beat in {*beats, loops.stride} if beat <= MAX_BEAT and banks(loops, beat, 1)] or [1]
         found += [Shape("ring", count, beat, variant) for variant in (SERIAL, RAM) for beat in sorted(banked)]
+        found += [Shape("ring", count, beat, INDEXED) for beat in beats]
     return found
 
 

@@ -33,11 +33,14 @@ class Inlets:
         arcs = ceil_div(self.loops.lengths, self.clocks).tolist()
         return [self.top(loop, arc) for loop, count in enumerate(arcs) for arc in range(count)]
 
+    def columns(self, place: Place) -> Indices:
+        """The column that an inlet takes in each clock, or -1 for one that only the parent has."""
+        loop, top = place
+        return self.loops.loops[loop].columns.take(np.arange(top - self.clocks, top) + 1, mode="wrap")
+
     def absences(self, place: Place) -> Marked:
         """The clocks in which an inlet takes a column that only the parent has."""
-        loop, top = place
-        columns = self.loops.loops[loop].columns.take(np.arange(top - self.clocks, top) + 1, mode="wrap")
-        return tuple(np.flatnonzero(columns < 0).tolist())
+        return tuple(np.flatnonzero(self.columns(place) < 0).tolist())
 
 
 @dataclass(frozen=True, eq=False)

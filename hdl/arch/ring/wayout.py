@@ -14,7 +14,8 @@ from .loops import Indices, Loops, Place
 class Outlets:
     """While the decisions make one revolution, the bits at `places` are stored for each angle below `angles`.
 
-    Word w of the frame is then in what was stored at `word_angles[w]`, at the indices `patterns[word_patterns[w]]`.
+    Their part of word w of the frame is then in what was stored at `word_angles[w]`, at the indices
+    `patterns[word_patterns[w]]`.
     """
 
     places: list[Place]
@@ -30,10 +31,22 @@ def outlets(loops: Loops, width: int) -> Outlets:
 
     If it does not, the whole frame is taken at angle 0.
     """
-    n = loops.code.n
-    homes = loops.homes.take(np.arange(ceil_div(n, width) * width), axis=0, mode="clip").reshape(-1, width, 2)
+    n, homes = loops.code.n, _homes(loops, width)
     passing = _outlets(loops, homes, homes[:, 0, 1])
     return passing if 2 * len(passing.places) <= n else _outlets(loops, homes, np.zeros(len(homes), np.int64))
+
+
+@lru_cache(maxsize=256)
+def bit_outlets(loops: Loops, width: int) -> tuple[Outlets, ...]:
+    """Outlets for each bit of a word, which is taken when it passes place 0. Any order needs only a place a loop."""
+    homes = _homes(loops, width)
+    return tuple(_outlets(loops, homes[:, bit, None], homes[:, bit, 1]) for bit in range(width))
+
+
+def _homes(loops: Loops, width: int) -> Indices:
+    """`[word, bit]`: a loop and a place."""
+    columns = np.arange(ceil_div(loops.code.n, width) * width)
+    return loops.homes.take(columns, axis=0, mode="clip").reshape(-1, width, 2)
 
 
 def _outlets(loops: Loops, homes: Indices, angles: Indices) -> Outlets:

@@ -17,6 +17,7 @@ REPEAT = pytest.mark.repeat
         ("type2_l3_p2s2", {"arch": "ring", "lanes": 7, "turns": 3, "beat": 7}),
         pytest.param("type2_l3_p2s2", {"arch": "ring", "lanes": 3, "variant": "preload", "turns": 1}, marks=REPEAT),
         pytest.param("type1b_p2s3", {"arch": "ring", "lanes": 1, "variant": "ram", "beat": 4}, marks=REPEAT),
+        pytest.param("type2_l4_p2s2", {"arch": "ring", "lanes": 5, "variant": "indexed", "beat": 4}, marks=REPEAT),
         ("type1a_l4", {"arch": "folded", "lanes": 3}),
         pytest.param("type1a_l4", {"arch": "folded", "lanes": 2, "beat": 7}, marks=REPEAT),
         pytest.param("type1a_l4", {"arch": "folded", "lanes": 3, "beat": 1}, marks=REPEAT),

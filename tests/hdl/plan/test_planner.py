@@ -69,8 +69,8 @@ def test_options_that_cannot_work_are_refused(name, options, message):
 
 @pytest.mark.repeat
 def test_a_ring_that_may_never_route_is_chosen_only_on_request():
-    code = load_code("type1b_p2s5")
-    free = plan(code, default_arithmetic(code), arch="ring", lanes=7)
-    asked = plan(code, default_arithmetic(code), arch="ring", lanes=7, variant="preload", turns=1, beat=7)
-    assert free.choice.shape.variant != "preload" and not free.choice.is_congested
-    assert asked.fits and asked.choice.is_congested and asked.choice.coded_mbps > 4 * free.choice.coded_mbps
+    code = load_code("type2_l4_p3s2")
+    free = plan(code, default_arithmetic(code), arch="ring", lanes=20)
+    asked = plan(code, default_arithmetic(code), arch="ring", lanes=20, variant="preload", turns=1, beat=20)
+    assert asked.fits and asked.choice.is_congested and asked.choice.coded_mbps > free.choice.coded_mbps
+    assert free.choice.shape.variant == "indexed" and free.choice.coded_mbps > 750

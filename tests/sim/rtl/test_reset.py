@@ -26,6 +26,7 @@ def from_random_states(folder, blueprint):
         ("type1b_p2s2", {"arch": "ring", "lanes": 3, "turns": 3}),
         pytest.param("type1b_p2s3", {"arch": "ring", "lanes": 1, "variant": "ram"}, marks=pytest.mark.repeat),
         pytest.param("type2_l4_p3s1", {"arch": "ring", "variant": "serial"}, marks=pytest.mark.repeat),
+        pytest.param("type1b_p2s2", {"lanes": 3, "beat": 4, "variant": "indexed"}, marks=pytest.mark.repeat),
         pytest.param("type2_l3_p2s2", {"arch": "ring", "lanes": 21, "turns": 2}, marks=pytest.mark.repeat),
         ("type1a_l3", {"arch": "folded", "lanes": 3, "beat": 2}),
         ("type2_l3_p2s1", {"arch": "parallel"}),

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -54,15 +56,18 @@ def test_any_circulant(seed, any_arithmetic, assert_matches_model):
     )
 
 
-def any_ring(code, arithmetic, rng, seed):
-    variant, turns = [("preload", 1), ("preload", 2), ("serial", 1), ("ram", 1), ("preload", None)][seed % 5]
+def any_kind(seed):
+    return [("preload", 1), ("preload", 2), ("serial", 1), ("ram", 1), ("preload", None)][seed % 5]
+
+
+def any_ring(code, arithmetic, rng, variant, turns=1):
     counts = lane_counts(code.symmetry)
     lanes = int(rng.choice([count for count in counts if count <= max(12, counts[0])]))
     shape = {"lanes": lanes, "variant": variant, "turns": turns or int(rng.integers(3, 9))}
     return make_blueprint(code, arithmetic, arch="ring", beat=int(rng.integers(1, code.n + 3)), **shape)
 
 
-def block_circulant(rng, masked):
+def block_circulant(rng, masked, shuffled=False):
     """Blocks of up to two circulants, perhaps a short orbit, and punctured columns. A masked one lacks rows, columns
     and single ones."""
     order = int(rng.choice([3, 4, 6, 8, 9, 12, 20, 35]))
@@ -75,6 +80,9 @@ def block_circulant(rng, masked):
                 block_row[np.arange(order), orbit[(np.arange(order) + shift) % len(orbit)]] = 1
     H = H.reshape(-1, sum(lengths))
     rows, columns = (np.flatnonzero(rng.random(size) >= 0.15 * masked) for size in H.shape)
+    if shuffled:
+        order_of_columns = rng.permutation(H.shape[1])
+        H, orbits = H[:, order_of_columns], [np.argsort(order_of_columns)[orbit] for orbit in orbits]
     H = (H & (rng.random(H.shape) >= 0.04 * masked))[np.ix_(rows, columns)]
     if not H.any() or len(columns) < 2:
         return None
@@ -93,14 +101,14 @@ def test_any_block_circulant(seed, masked, any_arithmetic, assert_matches_model)
     rng = np.random.default_rng([seed, masked])
     while not ((code := block_circulant(rng, masked)) and code.k):
         pass
-    assert_matches_model(any_ring(code, any_arithmetic(rng), rng, seed))
+    assert_matches_model(any_ring(code, any_arithmetic(rng), rng, *any_kind(seed)))
 
 
 @pytest.mark.parametrize("name", ["type1b_p2s2", "type1b_p3s1", "type1b_p2s3", "type2_l4_p2s1", "type2_l4_p3s1"])
 @pytest.mark.parametrize("seed", repeats(1, 2, 10))
 def test_the_other_families(name, seed, assert_matches_model):
     code, rng = load_code(name), np.random.default_rng(seed)
-    assert_matches_model(any_ring(code, default_arithmetic(code), rng, seed + code.n))
+    assert_matches_model(any_ring(code, default_arithmetic(code), rng, *any_kind(seed + code.n)))
 
 
 @pytest.mark.parametrize("turns", [pytest.param(1, marks=pytest.mark.repeat), 6])
@@ -115,14 +123,20 @@ def test_a_revolution_may_begin_and_end_on_rows_that_h_lacks(turns, assert_match
     assert_matches_model(blueprint, 150)
 
 
-@pytest.mark.parametrize(
-    ("turns", "beat"), [(1, 3), *(pytest.param(*each, marks=pytest.mark.repeat) for each in ((3, 4), (2, 17)))]
-)
-def test_a_frame_may_be_gathered_in_place(turns, beat, monkeypatch, tmp_path, assert_matches_model):
-    monkeypatch.setattr("treeldpc.hdl.arch.ring.geometry.MOST_LONG_WIRES", -1)
-    shape = {"arch": "ring", "variant": "preload", "lanes": 3, "turns": turns, "beat": beat}
-    assert_matches_model(make_blueprint(load_code("type1b_p2s2"), **shape), 300)
-    assert " due;" in (tmp_path / "design" / "decoder.v").read_text()
+@pytest.mark.parametrize("masked", [False, True])
+@pytest.mark.parametrize("seed", repeats(1, 4, 60))
+def test_an_indexed_ring_takes_any_order_of_columns_at_any_beat(seed, masked, any_arithmetic, assert_matches_model):
+    rng = np.random.default_rng([seed, masked, 1])
+    while not ((code := block_circulant(rng, masked, shuffled=True)) and code.k):
+        pass
+    assert_matches_model(any_ring(code, any_arithmetic(rng), rng, "indexed"))
+
+
+@pytest.mark.repeat
+def test_a_long_indexed_ring_has_its_stretches_in_ram(tmp_path, assert_matches_model):
+    code = Code.from_rows([(row + np.array([0, 1, 80, 181])) % 263 for row in range(263)], 263)
+    assert_matches_model(make_blueprint(code, arch="ring", lanes=1, beat=3, variant="indexed"), 40)
+    assert re.search(r"stretch\d+_\d+_address", (tmp_path / "design" / "decoder.v").read_text())
 
 
 @pytest.mark.parametrize("frames", [1000, pytest.param(10_000, marks=pytest.mark.slow)])
