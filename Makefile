@@ -63,7 +63,7 @@ $(READY): pyproject.toml constraints.txt
 $(READY_TO_TEST): $(READY)
 	@echo 'Installing the test tools into .venv/.' >&2
 	@$(INSTALL) '.[dev]' >&2
-	@# Some tests call these wheels through Amaranth, so each must be compiled before tests run side by side.
-	@$(BIN)/python -c 'import sys; from treeldpc.common import tools; [tools.run(t, ["-h"], check=False) for t in sys.argv[1:]]' \
+	@# The first call of each of these wheels compiles it, which takes minutes that are no part of any test.
+	@$(BIN)/python -c 'import sys; from treeldpc.common.tools import ready; list(map(ready, sys.argv[1:]))' \
 		yosys nextpnr-ecp5 ecppack nextpnr-ice40 icepack
 	@touch $@

@@ -131,6 +131,12 @@ def run(
     return result
 
 
+def ready(tool: str) -> Path:
+    """As `find`, for a tool that another program will call: it may be called side by side with other calls."""
+    _compile_once(tool)
+    return find(tool)
+
+
 def plain_folder() -> Path:
     """A lasting folder of this user's whose path make can handle: no space, quote, `$`, `#` or the like."""
     private = f"treeldpc-{os.getuid()}"

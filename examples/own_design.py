@@ -90,7 +90,7 @@ def simulate(design: Loopback, frames: int) -> bool:
 def build(design: Loopback, folder: Path) -> Path:
     """With the Yosys and nextpnr that treeldpc installs."""
     for tool in ("yosys", "nextpnr-ice40", "icepack"):
-        os.environ[tool.upper().replace("-", "_")] = str(tools.find(tool))
+        os.environ[tool.upper().replace("-", "_")] = str(tools.ready(tool))
     ICEBreakerPlatform().build(design, build_dir=folder)
     return folder / "top.bin"
 

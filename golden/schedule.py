@@ -46,6 +46,11 @@ class Schedule:
     def _content(self) -> tuple[object, ...]:
         return self.period, self.read.tobytes(), self.land.tobytes(), self.tests, self.first_test
 
+    @property
+    def start(self) -> int:
+        """The time of the first thing that an iteration does."""
+        return min(int(self.read.min()), self.tests[0])
+
     @classmethod
     def of_checks(cls, code: Code, steps: ArrayLike, lag: int = 1, period: int | None = None) -> Self:
         """Check r reads at `steps[r]` and its messages land `lag` steps later. One test ends each iteration."""

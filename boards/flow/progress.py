@@ -13,6 +13,7 @@ _LEAST_SHARE = 0.05  # any less of the work says too little about the rest
 _PLACING_ROUNDS = 16
 _REFINING_ROUNDS = 27
 _LEAST_ARCS = 100  # that a batch is taken to have routed, since one may rip up more than it routes
+_BATCH = r"^Info: +(\d+) \|.*\| *(\d+)\| +([\d.]+) +[\d.]+\|$"  # arcs routed, arcs left, the batch's seconds
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class _Phase:
 _PHASES = (
     _Phase("placing", 0.03, 0.16, r"at iteration #(\d+), type", lambda rounds: rounds / _PLACING_ROUNDS),
     _Phase("refining", 0.16, 0.8, r"at iteration #(\d+): temp", lambda rounds: (rounds - 1) / _REFINING_ROUNDS),
-    _Phase("routing", 0.8, 1, r"^Info: +(\d+) \|.*\| *(\d+)\|[^|]*\|$", lambda arcs, left: arcs / max(arcs + left, 1)),
+    _Phase("routing", 0.8, 1, _BATCH, lambda arcs, left, _: arcs / max(arcs + left, 1)),
 )
 
 
@@ -46,7 +47,7 @@ class Forecast:
         elapsed, tail = self._clock() - self._started, last_words(self._log, _TAIL_LINES)
         for phase in _PHASES:
             if found := [*re.finditer(phase.line, tail, re.MULTILINE)]:
-                done = min(phase.done(*map(int, found[-1].groups())), 1)
+                done = min(phase.done(*map(float, found[-1].groups())), 1)
                 share = phase.start + done * (phase.end - phase.start)
                 if share > self._share:
                     self._phase, self._share = phase, share
@@ -64,10 +65,10 @@ class Forecast:
 
 def _routing_left(tail: str) -> float:
     """Seconds at the pace of the router's last batch. The last arcs of a crowded design are by far the slowest."""
-    batches = re.findall(r"\| *(\d+)\| +([\d.]+) +[\d.]+\|$", tail, re.MULTILINE)[-2:]
+    batches = re.findall(_BATCH, tail, re.MULTILINE)[-2:]
     if len(batches) < 2:
         return 0
-    (before, _), (left, seconds) = (map(float, batch) for batch in batches)
+    (_, before, _), (_, left, seconds) = (map(float, batch) for batch in batches)
     return left * seconds / max(before - left, _LEAST_ARCS)
 
 

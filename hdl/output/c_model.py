@@ -70,7 +70,7 @@ def _program(design: Design) -> _Integers:
         parts.append((times[code.row_starts[whole]], whole << _INDEX_SHIFT | _WHOLE_ROW | action))
         parts.append((times[edges], edges << _INDEX_SHIFT | action))
     times, instructions = (np.concatenate(column) for column in zip(*parts, strict=True))
-    late, steps = np.divmod(times - times.min(), schedule.period)
+    late, steps = np.divmod(times - schedule.start, schedule.period)
     return (instructions | _LATE * late)[np.lexsort((instructions % len(Action), steps))]
 
 

@@ -118,7 +118,7 @@ class FixedDecoder:
 
 def _compile(design: Design, ceiling: int) -> _Program:
     schedule = design.schedule
-    start = min(int(schedule.read.min()), schedule.tests[0])
+    start = schedule.start
     own = [(time - start, action, kind, items) for time, action, kind, items in _steps(design)]
     early = [step for step in own if step[:2] < (schedule.period, _READ)]
     late = own[len(early) :]
