@@ -5,13 +5,15 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from treeldpc.common.integers import ceil_div
-from treeldpc.hdl.lib.logic import wire
+from treeldpc.hdl.lib.logic import delayed, wire
 from treeldpc.hdl.lib.position import pulses
 from treeldpc.hdl.lib.regroup import gathered
 from treeldpc.hdl.lib.replica import replicated
 from treeldpc.hdl.lib.words import REQUEST, words
 
 from .geometry import READ, Geometry
+
+_FEWEST_FAR_BITS = 2000  # a frame of so many spreads so far that the way to it needs a clock of its own
 
 
 class Loader(wiring.Component):
@@ -50,7 +52,10 @@ class Preloader(Loader):
         n = geometry.loops.code.n
         taken = wire(m, "taken", self.i.valid & self.i.ready)
         ended = wire(m, "ended", taken & self.i.p.last)
-        frame = wire(m, "frame", gathered(m, self.i.p.data, taken, ceil_div(n, self.width))[: n * bits])
+        # Alone, a frame is not read until four clocks after its last word, so that word has time to travel.
+        travel = int(geometry.turns == 1 and n * bits >= _FEWEST_FAR_BITS)
+        word, arrived = delayed(m, "sent", self.i.p.data, travel), pulses(m, "sent_taken", taken, travel)[-1]
+        frame = wire(m, "frame", gathered(m, word, arrived, ceil_div(n, self.width))[: n * bits])
         request = Signal(REQUEST, reset_less=True)
         with m.If(self.i.ready):
             m.d.sync += request.eq(self.i.p.tag)

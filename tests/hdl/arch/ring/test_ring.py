@@ -136,7 +136,15 @@ def test_an_indexed_ring_takes_any_order_of_columns_at_any_beat(seed, masked, an
 def test_a_long_indexed_ring_has_its_stretches_in_ram(tmp_path, assert_matches_model):
     code = Code.from_rows([(row + np.array([0, 1, 80, 181])) % 263 for row in range(263)], 263)
     assert_matches_model(make_blueprint(code, arch="ring", lanes=1, beat=3, variant="indexed"), 40)
-    assert re.search(r"stretch\d+_\d+_address", (tmp_path / "design" / "decoder.v").read_text())
+    assert re.search(r"stretch\d+_\d+_read", (tmp_path / "design" / "decoder.v").read_text())
+
+
+@pytest.mark.repeat
+def test_a_word_takes_a_clock_to_reach_a_long_preloaded_frame(tmp_path, assert_matches_model):
+    code = load_code("eg_p2s4")
+    shape = {"arch": "ring", "variant": "preload", "lanes": 1, "turns": 1, "beat": 5}
+    assert_matches_model(make_blueprint(code, default_arithmetic(code, llr_bits=8), **shape), 60)
+    assert "sent_1;" in (tmp_path / "design" / "decoder.v").read_text()
 
 
 @pytest.mark.parametrize("frames", [1000, pytest.param(10_000, marks=pytest.mark.slow)])
