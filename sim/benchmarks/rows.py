@@ -143,6 +143,8 @@ ROWS = (
     _bitstream("85", "type2_l4_p2s2 --arch ring --lanes 5 --turns 1 --board ulx3s"),
     _bitstream("257", "type1b_p2s4 --board ulx3s"),
     _bitstream("585", "type2_l4_p2s3 --board ulx3s"),
+    _bitstream("820", "type2_l4_p3s2 --board ulx3s"),
+    _bitstream("1025", "type1b_p2s5 --board ulx3s"),
     _bitstream("1057", "type2_l3_p2s5 --board ulx3s"),
     _bitstream("wimax", f"{WIMAX} --board ulx3s"),
     _bitstream("46-icebreaker", "type1a_l5 --board icebreaker"),
