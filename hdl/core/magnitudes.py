@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 
 from amaranth import Cat, Module, Value, signed
 
@@ -18,10 +18,11 @@ def posterior_bits(column_degree: int, arithmetic: Arithmetic) -> int:
     return (arithmetic.llr_max + int(column_degree) * arithmetic.message_max).bit_length() + 1
 
 
-def thresholds(arithmetic: Arithmetic) -> list[int]:
+@lru_cache(maxsize=16)
+def thresholds(arithmetic: Arithmetic) -> tuple[int, ...]:
     """For each magnitude from 1 up, the smallest absolute value that reaches it."""
     scale, offset = Fraction(str(arithmetic.scale)), Fraction(str(arithmetic.offset))
-    return [math.ceil((level - Fraction(1, 2) + offset) / scale) for level in range(1, arithmetic.message_max + 1)]
+    return tuple(math.ceil((level - Fraction(1, 2) + offset) / scale) for level in range(1, arithmetic.message_max + 1))
 
 
 def thermometer_magnitude(m: Module, name: str, value: Value, arithmetic: Arithmetic) -> Value:

@@ -24,6 +24,7 @@ from .pipeline import Pipeline, has_ram_stretches
 from .probes import independent_share
 from .results import QUEUE_DEPTH, selection_stages
 from .stretches import copied_places, stations, stretches
+from .wayin import copy_depth
 
 _CLOCK_BY_FLIP_FLOPS = 0.04  # the share of the clock that each 10,000 flip-flops cost, as wires get longer
 
@@ -148,7 +149,7 @@ def _loader(geometry: Geometry, family: str) -> Resources:
 def _indexed_loader(geometry: Geometry, family: str) -> Resources:
     bits, beat, inlets = geometry.arithmetic.llr_bits, geometry.shape.beat, geometry.inlets
     word, words, copies = beat * bits, ceil_div(geometry.loops.code.n, beat), len(inlets.places)
-    copy = _ram(family, 2 * words, word) + logic_cost(family, 0.7 * word * (beat > 1), 0, bits)
+    copy = _ram(family, copy_depth(words), word) + logic_cost(family, 0.7 * word * (beat > 1), 0, bits)
     tables = (table_cost(family, inlets.clocks, copies * (count - 1).bit_length()) for count in (words, beat))
     return sum(tables, copy * copies + logic_cost(family, 110, 2 * word + 40, 2 * word + 120))
 

@@ -18,7 +18,7 @@ from treeldpc.hdl.lib.words import REQUEST
 from .geometry import READ, Geometry
 from .loader import Loader
 from .loops import Place
-from .wayin import Banks
+from .wayin import Banks, copy_depth
 
 
 class _Shifter(Loader):
@@ -119,6 +119,6 @@ class IndexedLoader(_Shifter):
         picks = fields(m, "pick", delayed(m, "row", row, RAM_LATENCY), [each % self.width for each in columns])
         llrs = []
         for number, (read, pick) in enumerate(zip(reads, picks, strict=True)):
-            stored = ram(m, f"copy{number}", 2 * self._words, word, write, Cat(emptied, read), enables)
+            stored = ram(m, f"copy{number}", copy_depth(self._words), word, write, Cat(emptied, read), enables)
             llrs.append(register(m, f"copy{number}_llr", Cat(stored[i::bits].bit_select(pick, 1) for i in range(bits))))
         return Cat(llrs)

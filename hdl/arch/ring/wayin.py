@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from treeldpc.common.integers import ceil_div
+from treeldpc.hdl.lib.delay_lines import BLOCK_DEPTH
 from treeldpc.hdl.lib.marks import Marked
 
 from .loops import Indices, Loops, Place
@@ -88,6 +89,14 @@ class Banks:
     def cells(self) -> int:
         """Of one frame in one bank."""
         return self.inlets.clocks // self.run
+
+
+def copy_depth(words: int) -> int:
+    """Of a memory for two frames of so many words.
+
+    A deep one is a power of two, or Yosys stacks block RAMs behind a multiplexer, which their slow outputs cannot bear.
+    """
+    return 2 * words if 2 * words <= BLOCK_DEPTH else 2 << (words - 1).bit_length()
 
 
 def scattered_columns(loops: Loops, width: int) -> int:

@@ -74,3 +74,11 @@ def test_a_ring_that_may_never_route_is_chosen_only_on_request():
     asked = plan(code, default_arithmetic(code), arch="ring", lanes=20, variant="preload", turns=1, beat=20)
     assert asked.fits and asked.choice.is_congested and asked.choice.coded_mbps > free.choice.coded_mbps
     assert free.choice.shape.variant == "indexed" and free.choice.coded_mbps > 750
+
+
+@pytest.mark.repeat
+@pytest.mark.parametrize("name", ["type1b_p11s1", "type1b_p5s2", "type1b_p2s5", "type2_l4_p3s2", "wifi_n648_r12"])
+def test_no_core_that_fits_is_many_times_as_fast_as_the_chosen_one(name):
+    result = planned(load_code(name))
+    fitting = (each for each in result.candidates if not shortfall(each.resources, DEFAULT_TARGET))
+    assert max(each.coded_mbps for each in fitting) < 4 * result.choice.coded_mbps
