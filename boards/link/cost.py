@@ -9,9 +9,7 @@ from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.cost.blocks import logic_cost, memory_cost
 from treeldpc.hdl.cost.resources import Resources
 from treeldpc.hdl.encoder.parity import is_polynomial
-from treeldpc.hdl.tester.limits import SLICE_BITS, Sizes, kept_failures
-
-_DEEPEST_LUT_ROM = 56
+from treeldpc.hdl.tester.limits import SLICE_BITS, Sizes, kept_failures, table_blocks, table_rows
 
 
 def tester_resources(blueprint: Blueprint, family: str) -> Resources | None:
@@ -49,8 +47,8 @@ def _encoder_cost(family: str, code: Code, beat: int) -> Resources:
     products = beat * parities
     if is_polynomial(code):
         return Resources(parities + products // 6, parities)
-    rows = int(code.info_positions[-1]) // beat + 2
+    rows = table_rows(code, beat)
     sums = logic_cost(family, parities + 0.6 * products, products, 2 * parities + products)
-    if rows <= _DEEPEST_LUT_ROM:
-        return sums + Resources(products * rows // 16, products * min(rows, 8) // 8)
-    return sum([memory_cost(family, rows, parities)] * beat, sums)
+    if blocks := table_blocks(code, beat, family):
+        return sums + Resources(brams=blocks)
+    return sums + Resources(products * rows // 16, products * min(rows, 8) // 8)
