@@ -51,4 +51,4 @@ def _encoder_cost(family: str, code: Code, beat: int) -> Resources:
     sums = logic_cost(family, parities + 0.6 * products, products, 2 * parities + products)
     if blocks := table_blocks(code, beat, family):
         return sums + Resources(brams=blocks)
-    return sums + Resources(products * rows // 16, products * min(rows, 8) // 8)
+    return sums + Resources(products * rows // 26, products * min(rows, 8) // 8)
