@@ -18,8 +18,8 @@ from .wayout import Outlets, bit_outlets, outlets
 READ = MARK_LATENCY
 """The stage at which the loops hold a step's posteriors."""
 
-MOST_LONG_WIRES = 2500
-"""Between the words of a preloaded frame. nextpnr routed 2,232 on an ECP5-85F, and stalled on 3,080 and on 5,000."""
+MOST_LONG_WIRES = 2000
+"""Between the words of a preloaded frame. On an ECP5-85F, nextpnr stalled in most runs with 2,232 and in all with more."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -77,8 +77,9 @@ def test_a_ring_that_may_never_route_is_chosen_only_on_request():
 
 
 @pytest.mark.repeat
-@pytest.mark.parametrize("name", ["type1b_p11s1", "type1b_p5s2", "type1b_p2s5", "type2_l4_p3s2", "wifi_n648_r12"])
+@pytest.mark.parametrize("name", ["type1b_p11s1", "type1b_p5s2", "type2_l4_p2s3", "type2_l4_p3s2", "wifi_n648_r12"])
 def test_no_core_that_fits_is_many_times_as_fast_as_the_chosen_one(name):
     result = planned(load_code(name))
     fitting = (each for each in result.candidates if not shortfall(each.resources, DEFAULT_TARGET))
+    assert not result.choice.is_congested
     assert max(each.coded_mbps for each in fitting) < 4 * result.choice.coded_mbps
