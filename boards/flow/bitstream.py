@@ -33,8 +33,6 @@ SUMMARY = "bitstream.json"
 DEFAULT_MARGIN_PERCENT = 3.0
 """How far the clock stays below nextpnr's limit. A late path on a real device would pass for an error floor."""
 
-_MOST_FFS_WITH_TESTER = 47_000  # nextpnr routed 45,925 on an ECP5-85F in minutes, and crawled on 47,768 and 57,891
-
 
 @dataclass(frozen=True)
 class Bitstream:
@@ -135,7 +133,6 @@ def _routed(
             _check_tester_room(board, _estimate(blueprint, board, True))
             netlist = _netlist(folder, blueprint, board, True)
             _check_tester_room(board, pack(netlist).resources)
-            _check_tester_routes(pack(netlist).resources)
             return route_best(netlist, search, _core_clock), True
         except NoFit as reason:
             notice(f"Leaving out the error-rate tester: {reason.cause}.")
@@ -158,14 +155,6 @@ def _check_tester_room(board: Board, needed: Resources) -> None:
     if needed.luts > luts or needed.ffs > capacity.ffs or needed.brams > capacity.brams:
         room = Resources(luts, capacity.ffs, capacity.brams)
         raise NoFit(f"with it the design takes about {needed}, and {board.name} has room for {room}")
-
-
-def _check_tester_routes(needed: Resources) -> None:
-    if needed.ffs > _MOST_FFS_WITH_TESTER:
-        raise NoFit(
-            f"with it the design has {needed.ffs:,} FFs, and nextpnr may never route more than "
-            f"{_MOST_FFS_WITH_TESTER:,}; a core with fewer --turns or --lanes leaves room, and --tester insists"
-        )
 
 
 def _closing_clocks(routed: Routed) -> tuple[float, float]:

@@ -19,7 +19,7 @@ READ = MARK_LATENCY
 """The stage at which the loops hold a step's posteriors."""
 
 MOST_LONG_WIRES = 2000
-"""Between the words of a preloaded frame. On an ECP5-85F, nextpnr stalled in most runs with 2,232 and in all with more."""
+"""Between the words of a preloaded frame. On an ECP5-85F, nextpnr stalled in most runs with 2,232 or more."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,15 +56,12 @@ class Flow:
         self.folder, self.board = folder, BOARDS["ulx3s-85f"]
         self.blueprint = make_blueprint(load_code("type2_l3_p2s1"), arch="ring", lanes=1)
         self.clocks, self.hold_met = {"$glbnet$core_clk": 101.0, "clk": 80.0}, True
-        self.tester_luts, self.tester_ffs, self.tester_routes = 5000, 5000, True
+        self.tester_luts, self.tester_routes = 5000, True
         (folder / "packed").write_text("bits")
         monkeypatch.setattr(bitstream, "_netlist", lambda _f, _b, board, tester: Netlist(folder, board, "", tester, 1))
-        monkeypatch.setattr(bitstream, "pack", self.pack)
+        monkeypatch.setattr(bitstream, "pack", lambda each: Usage(Resources(self.tester_luts if each.key else 1), ()))
         monkeypatch.setattr(bitstream, "route_best", self.route)
         monkeypatch.setattr(bitstream, "_packed", lambda *_: folder / "packed")
-
-    def pack(self, netlist):
-        return Usage(Resources(self.tester_luts, self.tester_ffs) if netlist.key else Resources(1), ())
 
     def route(self, netlist, search, _mhz):
         if netlist.key and not self.tester_routes:
@@ -125,7 +122,7 @@ def test_the_summary_file_keeps_the_keys_of_format_1(flow):
     assert stored["format"] == 1 and set(keys.split()) <= set(stored)
 
 
-@pytest.mark.parametrize("fault", [{"tester_luts": 80_000}, {"tester_ffs": 57_891}, {"tester_routes": False}])
+@pytest.mark.parametrize("fault", [{"tester_luts": 80_000}, {"tester_routes": False}])
 def test_a_tester_that_turns_out_not_to_fit_is_left_out(flow, capsys, fault):
     assert flow.build().figures["tester"]
     vars(flow).update(fault)
