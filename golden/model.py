@@ -25,6 +25,10 @@ class Decoded(NamedTuple):
     iterations: NDArray[np.int64]
     converged: NDArray[np.bool_]
 
+    def only(self, columns: ArrayLike) -> "Decoded":
+        """The same answers, with the bits of only these columns."""
+        return self._replace(bits=self.bits.take(np.asarray(columns), axis=-1))
+
 
 def decode(design: Design, llrs: ArrayLike, max_iterations: ArrayLike = 0, early_stop: ArrayLike = True) -> Decoded:
     """Decode frames of n integer LLRs, one frame a row. Positive means bit 0.

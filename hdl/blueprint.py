@@ -9,7 +9,7 @@ import numpy as np
 from treeldpc.codes import Code
 from treeldpc.common.errors import BadInput
 from treeldpc.common.integers import ceil_div
-from treeldpc.golden import Decoded, Design, Schedule
+from treeldpc.golden import Design, Schedule
 
 from .verilog.identifiers import check_module_name
 
@@ -109,10 +109,6 @@ class Blueprint:
     def output_columns(self) -> np.ndarray:
         """The columns of H whose decided bits an output frame carries, in the order in which it does."""
         return output_columns(self.design.code, self.output)
-
-    def at_ports(self, answers: Decoded) -> Decoded:
-        """The model's answers, with only the bits that the core gives."""
-        return answers._replace(bits=answers.bits.take(self.output_columns, axis=1))
 
     @property
     def output_bits(self) -> int:

@@ -99,4 +99,4 @@ def _decode(blueprint: Blueprint, llrs: np.ndarray, port: str | None) -> Decoded
             return board.decode(llrs)
     chunks = np.array_split(llrs, ceil_div(llrs.size, _CHUNK_VALUES))
     bits, *status = map(np.concatenate, zip(*map(FixedDecoder(blueprint.design).decode, chunks), strict=True))
-    return blueprint.at_ports(Decoded(bits, *status))
+    return Decoded(bits, *status).only(blueprint.output_columns)

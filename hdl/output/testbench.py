@@ -54,7 +54,7 @@ def testbench_files(blueprint: Blueprint) -> dict[str, str]:
     llrs[:, : code.n] = quantize(awgn_llrs(code, words, [case.ebn0_db for case in cases], rng), design.arithmetic)
     llrs[np.arange(llrs.shape[1]) >= beat * np.array(lengths)[:, None]] = 0
     answers = decode(design, llrs[:, : code.n], [c.limit for c in cases], [not c.keep_going for c in cases])
-    outputs = pack_bits(blueprint.at_ports(answers).bits, beat)
+    outputs = pack_bits(answers.only(blueprint.output_columns).bits, beat)
 
     stimulus: list[str] = []
     expected: list[str] = []

@@ -65,7 +65,7 @@ def _count(folder: Path, blueprint: Blueprint, ebn0_db: float, count: int) -> Cy
         llrs = quantize(awgn_llrs(code, words, ebn0_db, rng), design.arithmetic)
         llrs[0] = np.where(words[0], -127, 127)
         streamed = stream_frames(folder, blueprint, llrs, limit, early_stop=not limit)
-        expected = blueprint.at_ports(model.decode(llrs, limit, not limit))
+        expected = model.decode(llrs, limit, not limit).only(blueprint.output_columns)
         if not all(
             np.array_equal(getattr(streamed.decoded, part), getattr(expected, part)) for part in expected._fields
         ):

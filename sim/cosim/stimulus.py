@@ -133,7 +133,7 @@ class Stimulus:
         for row, case in zip(seen, cases, strict=True):
             row[(beats + case.extra_beats) * beat :] = 0
         answers = decode(self._design, seen, [case.limit for case in cases], [not case.keep_going for case in cases])
-        outputs = pack_bits(self._blueprint.at_ports(answers).bits, beat)
+        outputs = pack_bits(answers.only(self._blueprint.output_columns).bits, beat)
         for index, case in enumerate(cases):
             length, iterations = beats + case.extra_beats, int(answers.iterations[index])
             notes = [case.label, f"limit {case.limit or 'default'}"]

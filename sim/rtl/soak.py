@@ -87,7 +87,7 @@ def _batch(driver: Driver, blueprint: Blueprint, frames: range, seed: int) -> So
 
     gaps, stalls = rng.choice(_PAUSES), rng.choice(_PAUSES[1:])
     streamed = driver.stream(*inputs, gaps=gaps, stalls=stalls, seed=int(rng.integers(2**62)))
-    expected = blueprint.at_ports(compiled)
+    expected = compiled.only(blueprint.output_columns)
     wrong = _differing(streamed.decoded, expected)
     difference = f"frame {frames[wrong[0]]}: {_describe(streamed.decoded, expected, wrong[0])}" if wrong.size else ""
     return Soak(len(frames), len(wrong), streamed.cycles, int((~expected.converged).sum()), len(sample), difference)

@@ -124,7 +124,7 @@ def test_a_revolution_may_begin_and_end_on_rows_that_h_lacks(turns, assert_match
 
 
 @pytest.mark.parametrize("masked", [False, True])
-@pytest.mark.parametrize("seed", repeats(1, 4, 60))
+@pytest.mark.parametrize("seed", repeats(0, 5, 60))
 def test_an_indexed_ring_takes_any_order_of_columns_at_any_beat(seed, masked, any_arithmetic, assert_matches_model):
     rng = np.random.default_rng([seed, masked, 1])
     while not ((code := block_circulant(rng, masked, shuffled=True)) and code.k):
