@@ -1,0 +1,34 @@
+"""From a standard's table to the ones of H."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Ones = tuple[np.ndarray, np.ndarray]  # their rows, and their columns
+
+
+def words(table: str) -> list[list[int]]:
+    """The numbers of each word, which commas separate."""
+    return [[int(number) for number in word.split(",")] for word in table.split()]
+
+
+def terms(table: str, width: int) -> np.ndarray:
+    """[3, terms]: the block row, block column and number of each term in a table that has `width` blocks a row."""
+    blocks = [(index, block) for index, block in enumerate(table.split()) if block != "-"]
+    return np.array([(*divmod(index, width), int(term)) for index, block in blocks for term in block.split("+")]).T
+
+
+def circulants(block_rows: ArrayLike, block_columns: ArrayLike, shifts: ArrayLike, size: int) -> Ones:
+    """Shift s puts the one of a block's row i in its column i + s mod `size`."""
+    i = np.arange(size)[:, None]
+    return (np.multiply(block_rows, size) + i).ravel(), (np.multiply(block_columns, size) + (i + shifts) % size).ravel()
+
+
+def accumulator(addresses: list[list[int]], m: int, group: int = 360) -> Ones:
+    """DVB's rule. Line t serves the columns t group + w: each address x on it puts a one in row x + w m / group mod m.
+
+    The m parity columns follow, as a staircase.
+    """
+    lines = np.repeat(np.arange(len(addresses)), [len(line) for line in addresses])
+    w, j, k = np.arange(group)[:, None], np.arange(m), len(addresses) * group
+    rows, columns = (np.concatenate(addresses) + w * (m // group)) % m, lines * group + w
+    return np.concatenate([rows.ravel(), j, j[1:]]), np.concatenate([columns.ravel(), k + j, k + j[:-1]])
