@@ -39,7 +39,6 @@ _MONTE_CARLO = {
     "frames/s, one worker": "{frames_per_second:,.0f}",
     "`ldpc` package": "{ldpc_frames_per_second:,.0f}",
     "ratio": "{speedup:.0f}",
-    "times the first release": "{gain:.2f}",
     "gain from a second worker": "{scaling:.2f}",
     "peak memory of a worker, MB": "{peak_megabytes:,.0f}",
 }

@@ -115,12 +115,9 @@ def _board_rates(folder: Path, built: dict[str, Any]) -> Figures:
 
 
 def _monte_carlo(row: Row) -> Figures:
-    """The row's command, timed in the same run as the `ldpc` package and the first release."""
-    from .first_release import speed_gain
+    """The row's command, timed in the same run as the `ldpc` package."""
     from .speed import measure_speed
 
-    _, name, _, ebn0_db, *options = row.command.split()
-    code = load_code(name)
+    _, name, _, ebn0_db, *_ = row.command.split()
     with step(f"{row.name}: timing the simulation"):
-        speed = measure_speed(make_blueprint(code).design, float(ebn0_db))
-        return {**speed, "gain": speed_gain(code, ["--ebn0", ebn0_db, *options])}
+        return {**measure_speed(make_blueprint(load_code(name)).design, float(ebn0_db))}
