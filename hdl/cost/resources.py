@@ -6,6 +6,30 @@ from treeldpc.families.resources import Resources as Resources
 
 
 @dataclass(frozen=True)
+class Pace:
+    """How a core's clocks follow from the work that a frame needs. It is known before the core is scheduled.
+
+    In each `period` steps of the schedule, checks read for the first `steps`, and each message lands `lag` steps after
+    its read. The stopping rule is tested `tests` times an iteration, and never before `earliest` steps are done.
+
+    `turns` frames are decoded at once, and a step takes each of them `turns` clocks. A frame that stops after s steps
+    keeps its turn for `turns * s + extra` clocks, and its latency is `turns * s + way_through`. Up to `slots` frames
+    can have been begun and not have left, and the ports take at least `ports` clocks a frame.
+    """
+
+    steps: int
+    lag: float
+    period: int
+    extra: float
+    way_through: float
+    ports: int
+    tests: int = 1
+    earliest: float = 0
+    turns: int = 1
+    slots: int = 2
+
+
+@dataclass(frozen=True)
 class Estimate:
     """A whole core with its ports, before any tool has run.
 
@@ -20,3 +44,4 @@ class Estimate:
     frames_in_flight: int = 4
     is_congested: bool = False
     """Whether its wires are likely to defeat nextpnr, although its cells fit."""
+    pace: Pace | None = None
