@@ -32,6 +32,7 @@ class Options:
     max_iterations: int | None = None
     name: str | None = None
     output: str | None = None
+    field: int | None = None
 
     def given(self, kind: Any) -> dict[str, Any]:
         """Those that are set, among the fields of the dataclass `kind`."""

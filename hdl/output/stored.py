@@ -82,6 +82,7 @@ def load_folder(folder: str | os.PathLike[str]) -> Blueprint:
     stored, times = Document(folder, DESIGN), Document(folder, SCHEDULE)
     if stored.format == 1:
         stored.content |= {"turns": 1, "output": "codeword"}
+    stored.content.setdefault("field", 2)
     code = stored_code(folder, stored)
     shape = Shape(**{field.name: stored.get(field.name, field.type) for field in fields(Shape)})
     numbers = {field.name: stored.get(field.name, field.type) for field in fields(Arithmetic)}
