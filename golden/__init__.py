@@ -1,11 +1,12 @@
 """What decoding means: arithmetic, schedules, channels and the plain NumPy models."""
 
 from .arithmetic import Arithmetic
-from .channel import awgn_llrs, quantize, random_codewords
+from .channel import awgn_llrs, pam_llrs, quantize, random_codewords, symbol_llrs
+from .decoded import Decoded
 from .defaults import default_arithmetic, default_iterations
 from .design import Design
 from .floating import FloatingDesign, decode_floating
-from .model import Decoded, decode
+from .model import decode
 from .schedule import Schedule
 
 __all__ = [
@@ -19,6 +20,8 @@ __all__ = [
     "decode_floating",
     "default_arithmetic",
     "default_iterations",
+    "pam_llrs",
     "quantize",
     "random_codewords",
+    "symbol_llrs",
 ]

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from treeldpc.common.errors import BadInput
 
+FIELDS = (2, 3, 5, 7, 11)
+"""The prime fields over which there are fixed-point decoders."""
+
 _RANGES = {
     "llr_bits": (2, 8),
     "message_bits": (2, 8),
@@ -19,7 +22,7 @@ class Arithmetic:
 
     A value x counts in a check with magnitude `floor(scale * |x| - offset + 1/2)`, kept within 0 to `message_max`.
     `scale` and `offset` mean exactly the decimals that they print as. `llr_scale` takes no part in decoding: it
-    says how a natural-log LLR becomes an input integer.
+    says how a natural-log LLR becomes an input integer. The symbols are those of GF(`field`).
     """
 
     llr_bits: int
@@ -27,8 +30,15 @@ class Arithmetic:
     llr_scale: float
     scale: float
     offset: float = 0.0
+    field: int = 2
 
     def __post_init__(self) -> None:
+        if self.field not in FIELDS:
+            raise BadInput(
+                f"there is no fixed-point decoder over GF({self.field}); "
+                f"the field must be one of the primes {', '.join(map(str, FIELDS))}"
+            )
+        object.__setattr__(self, "field", int(self.field))
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
             whole = name.endswith("_bits")
@@ -41,6 +51,11 @@ class Arithmetic:
                 f"with scale {self.scale:g} and offset {self.offset:g}, even the largest {self.llr_bits}-bit LLR "
                 "gives a zero message, so nothing would be corrected; raise --scale or --llr-bits, or lower --offset"
             )
+
+    @property
+    def symbol_llrs(self) -> int:
+        """How many numbers a symbol's input, its posterior or a message has: one for each value but 0."""
+        return self.field - 1
 
     @property
     def llr_max(self) -> int:

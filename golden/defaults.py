@@ -61,8 +61,9 @@ def default_arithmetic(
     llr_scale: float | None = None,
     scale: float | None = None,
     offset: float | None = None,
+    field: int = 2,
 ) -> Arithmetic:
-    """The arithmetic for `code`: what is given stands, and the rest is chosen to suit it.
+    """The arithmetic for `code` over GF(`field`): what is given stands, and the rest is chosen to suit it.
 
     A `scale` that is given alone means normalised min-sum, with no offset.
     """
@@ -72,6 +73,7 @@ def default_arithmetic(
         "llr_scale": llr_scale,
         "scale": scale,
         "offset": offset,
+        "field": field,
     }
     # Refuses what is out of range, or could suit nothing.
     Arithmetic(**_WIDEST | {name: value for name, value in given.items() if value is not None})
@@ -80,7 +82,7 @@ def default_arithmetic(
         llr_scale = _llr_scale(code, llr_bits, message_bits)
     if scale is None:
         scale, offset = _correction(code, _largest(llr_bits), llr_scale, offset)
-    return Arithmetic(llr_bits, message_bits, llr_scale, scale, offset or 0.0)
+    return Arithmetic(llr_bits, message_bits, llr_scale, scale, offset or 0.0, field)
 
 
 def _degrees(code: Code) -> tuple[int, float]:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from treeldpc.codes import Code
+from treeldpc.codes.encoder import Encoder
 from treeldpc.common.errors import BadInput
 
 from .arithmetic import Arithmetic
@@ -30,6 +31,21 @@ class Design:
             raise BadInput(f"max_iterations is {self.max_iterations}; a core's limit is from 1 to {MAX_ITERATIONS}")
         self.schedule.validate(self.code)
 
+    @property
+    def field(self) -> int:
+        """The symbols are those of GF(`field`)."""
+        return self.arithmetic.field
+
+    @property
+    def encoder(self) -> Encoder:
+        """The code over this design's field: its `k`, `info_positions` and `encode`. The code's own are binary."""
+        return self.code.encoder(self.field)
+
+    @property
+    def frame_llrs(self) -> int:
+        """The input bytes of a frame."""
+        return self.code.n * self.arithmetic.symbol_llrs
+
     @cached_property
     def events(self) -> list[Event]:
         """What one iteration does, in order."""
@@ -46,6 +62,7 @@ class Design:
         sizes = (code.n, arithmetic.llr_bits, arithmetic.message_bits, self.max_iterations)
         graph = (code.row_starts, code.edge_columns, code.punctured)
         times = ((schedule.period, schedule.first_test), schedule.read, schedule.land, schedule.tests)
-        for part in (sizes, *graph, *times):
+        alphabet = [(self.field,)] * (self.field > 2)
+        for part in (sizes, *graph, *times, *alphabet):
             digest.update(f"/{len(part)}:".encode() + np.asarray(part, dtype="<i8").tobytes())
         return digest.hexdigest()

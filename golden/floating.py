@@ -1,6 +1,7 @@
 """Floating-point belief propagation in plain NumPy: the yardstick for the fixed-point designs.
 
-A binary frame is n natural-log LLRs. A frame over GF(p) is n rows of p log-likelihoods, one for each symbol value.
+A binary frame is n natural-log LLRs. A frame over GF(p) is n rows of p log-likelihoods, one for each symbol value,
+or n rows of the p - 1 LLRs log P(0)/P(a).
 """
 
 from collections.abc import Iterator
@@ -15,8 +16,8 @@ from treeldpc.codes import Code
 from treeldpc.codes.encoder import check_field
 from treeldpc.common.errors import BadInput
 
+from .decoded import Decoded
 from .defaults import DEFAULT_ITERATIONS
-from .model import Decoded
 
 Reals = NDArray[np.float64]
 
@@ -64,6 +65,8 @@ class FloatingDesign:
 def checked_frames(design: FloatingDesign, inputs: ArrayLike) -> np.ndarray:
     """`inputs` as [frames, n] LLRs or [frames, n, p] log-likelihoods, with infinities made finite."""
     frames, n = np.asarray(inputs), design.code.n
+    if design.field > 2 and frames.shape[1:] == (n, design.field - 1) and frames.dtype.kind in "iuf":
+        frames = np.insert(-frames.astype(np.float32), 0, 0, axis=2)
     shapes = [(n, design.field)] * (design.rule == "sum-product") + [(n,)] * (design.field == 2)
     if frames.shape[1:] not in shapes or frames.dtype.kind not in "iuf" or np.isnan(frames).any():
         raise BadInput(
@@ -75,7 +78,7 @@ def checked_frames(design: FloatingDesign, inputs: ArrayLike) -> np.ndarray:
 def decode_floating(design: FloatingDesign, inputs: ArrayLike) -> Decoded:
     """Each frame stops after the first iteration whose decisions satisfy every check. Ties go to the lowest symbol."""
     frames = checked_frames(design, inputs)
-    result = Decoded(np.zeros(frames.shape[:2], np.uint8), np.zeros(len(frames), np.int64), np.zeros(len(frames), bool))
+    result = Decoded.blank(*frames.shape[:2])
     for posterior in islice(posteriors(design, frames), design.max_iterations):
         running = ~result.converged
         result.bits[running] = (posterior < 0 if posterior.ndim == 2 else posterior.argmax(axis=2))[running]

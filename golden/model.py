@@ -2,45 +2,54 @@
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from treeldpc.codes.arrays import symbols
 from treeldpc.common.errors import BadInput
 
 from .arithmetic import Arithmetic
+from .decoded import Decoded
 from .design import MAX_ITERATIONS, Design
 from .schedule import Action, timeline
+from .symbols import BYTE_MAX, costs_of, likeliest, limited
 
 Values = NDArray[np.int32]
 
 _BATCH_VALUES = 4_000_000  # edges times frames held at once
+_HUGE = 2**29  # differences of such inputs still fit 32 bits
 
 
-class Decoded(NamedTuple):
-    """One row or entry a frame. `converged` means that exactly these `bits` satisfy every check."""
-
-    bits: NDArray[np.uint8]
-    iterations: NDArray[np.int64]
-    converged: NDArray[np.bool_]
-
-    def only(self, columns: ArrayLike) -> "Decoded":
-        """The same answers, with the bits of only these columns."""
-        return self._replace(bits=self.bits.take(np.asarray(columns), axis=-1))
-
-
-def decode(design: Design, llrs: ArrayLike, max_iterations: ArrayLike = 0, early_stop: ArrayLike = True) -> Decoded:
+def decode(
+    design: Design,
+    llrs: ArrayLike,
+    max_iterations: ArrayLike = 0,
+    early_stop: ArrayLike = True,
+    *,
+    syndromes: ArrayLike | None = None,
+) -> Decoded:
     """Decode frames of n integer LLRs, one frame a row. Positive means bit 0.
 
+    Over GF(p) a frame is n rows of p - 1 integers, log P(0)/P(a) for a = 1 to p - 1, or those rows end to end.
     `max_iterations` (0 for the design's own) and `early_stop` are one value for all frames, or one for each.
+    With `syndromes`, m symbols a frame, the decoder seeks a word with that syndrome in place of a codeword.
     """
     frames, limits, may_stop = checked_inputs(design, llrs, max_iterations, early_stop)
-    count = len(frames)
-    result = Decoded(np.zeros(frames.shape, np.uint8), np.zeros(count, np.int64), np.zeros(count, bool))
-    size = max(1, _BATCH_VALUES // design.code.edges)
+    count, n = len(frames), design.code.n
+    targets = checked_syndromes(design, syndromes, count)
+    soft = (count, n) if design.field == 2 else (count, n, design.field - 1)
+    result = Decoded.blank(
+        count,
+        n,
+        steps=np.zeros(count, np.int64),
+        posteriors=np.zeros(soft, np.int8),
+        extrinsics=np.zeros(soft, np.int8),
+    )
+    size = max(1, _BATCH_VALUES // (design.code.edges * design.arithmetic.symbol_llrs))
     for start in range(0, count, size):
-        _decode_batch(design, frames, limits, may_stop, np.arange(start, min(start + size, count)), result)
+        active = np.arange(start, min(start + size, count))
+        _decode_batch(design, frames.reshape(count, n, -1), targets, limits, may_stop, active, result)
     return result
 
 
@@ -48,11 +57,14 @@ def checked_inputs(
     design: Design, llrs: ArrayLike, max_iterations: ArrayLike, early_stop: ArrayLike
 ) -> tuple[NDArray[np.integer], NDArray[np.int64], NDArray[np.bool_]]:
     """The arguments of `decode` as a row, a limit and a flag for each frame. Raises BadInput if they cannot be."""
-    frames = np.atleast_2d(llrs)
-    if frames.ndim != 2 or frames.shape[1] != design.code.n or frames.dtype.kind not in "iu":
+    frames, n, field = np.atleast_2d(llrs), design.code.n, design.field
+    given = f"the LLRs are {frames.dtype} of shape {frames.shape}"
+    if field > 2 and frames.ndim <= 3 and frames.shape[-2:] == (n, field - 1):
+        frames = frames.reshape(-1, design.frame_llrs)
+    if frames.ndim != 2 or frames.shape[1] != design.frame_llrs or frames.dtype.kind not in "iu":
+        each = f", {field - 1} for each of {n} symbols of GF({field})" * (field > 2)
         raise BadInput(
-            f"the LLRs are {frames.dtype} of shape {frames.shape}; give rows of {design.code.n} integers "
-            "(`quantize` makes them from real LLRs)"
+            f"{given}; give rows of {design.frame_llrs} integers{each} (`quantize` makes them from real LLRs)"
         )
     try:
         limits = np.broadcast_to(max_iterations, len(frames))
@@ -66,6 +78,16 @@ def checked_inputs(
     return frames, np.where(limits == 0, design.max_iterations, limits).astype(np.int64), may_stop
 
 
+def checked_syndromes(design: Design, syndromes: ArrayLike | None, count: int) -> NDArray[np.uint8]:
+    """A row of m symbols for each of `count` frames, all zero if none are given."""
+    if syndromes is None:
+        return np.broadcast_to(np.uint8(0), (count, design.code.m))
+    rows = np.atleast_2d(symbols(syndromes, design.code.m, design.field, "syndrome"))
+    if rows.shape[:-1] != (count,):
+        raise BadInput(f"there are {rows[..., 0].size:,} syndromes for {count:,} frames; give one for each frame")
+    return rows
+
+
 def magnitude_table(arithmetic: Arithmetic) -> Values:
     """Entry x is the magnitude with which a value of plus or minus x counts. Larger values count as the last entry."""
     scale, offset = Fraction(str(arithmetic.scale)), Fraction(str(arithmetic.offset))
@@ -75,55 +97,81 @@ def magnitude_table(arithmetic: Arithmetic) -> Values:
     return np.array(table, dtype=np.int32)
 
 
-def check_messages(values: Values, table: Values) -> Values:
-    """Min-sum on `values[check, edge, frame]`: each edge gets the other edges' smallest magnitude and sign product."""
-    magnitudes = table.take(np.abs(values), mode="clip")
+def check_messages(values: Values, table: Values, targets: NDArray[np.uint8] | int = 0) -> Values:
+    """The messages for `values[check, edge, frame, value - 1]`; bits need no last axis.
+
+    The checks must sum to `targets[check, frame]`.
+    """
+    if values.ndim == 3:
+        return check_messages(values[..., None], table, targets)[..., 0]
+    field = values.shape[-1] + 1
+    guess = likeliest(values)
+    excess = (guess.sum(axis=1, dtype=np.int32) - targets)[:, None] % field
+    if field == 2:  # what the lines below give, without their moves
+        others = _least_of_others(table.take(np.abs(values), mode="clip"), table[-1])
+        return np.where((guess != excess)[..., None], -others, others)
+    offsets = np.arange(field)
+    deviations = np.take_along_axis(costs_of(values), (guess[..., None] + offsets[1:]) % field, axis=-1)
+    others = _least_of_others(table.take(deviations, mode="clip"), table[-1])
+    told = np.take_along_axis(
+        np.insert(others, 0, 0, axis=-1), ((guess - excess)[..., None] - offsets) % field, axis=-1
+    )
+    return told[..., 1:] - told[..., :1]
+
+
+def _least_of_others(magnitudes: Values, largest: int) -> Values:
+    """For each edge, along axis 1, the least of the other edges' magnitudes; `largest` if there are none."""
     smallest = magnitudes.min(axis=1, keepdims=True)
     holds_smallest = magnitudes == smallest
-    second = np.where(holds_smallest, table[-1], magnitudes).min(axis=1, keepdims=True)
+    second = np.where(holds_smallest, largest, magnitudes).min(axis=1, keepdims=True)
     alone = holds_smallest.sum(axis=1, keepdims=True) == 1
-    others = np.where(holds_smallest & alone, second, smallest)
-
-    negative = values < 0
-    others_negative = negative ^ np.logical_xor.reduce(negative, axis=1, keepdims=True)
-    return np.where(others_negative, -others, others)
+    return np.where(holds_smallest & alone, second, smallest)
 
 
 def _decode_batch(
     design: Design,
     llrs: NDArray[np.integer],
+    syndromes: NDArray[np.uint8],
     limits: NDArray[np.integer],
     may_stop: NDArray[np.bool_],
     active: NDArray[np.integer],
     result: Decoded,
 ) -> None:
-    """Decode the frames numbered `active` into `result`. The state has one column for each frame still running."""
-    code, schedule, llr_max = design.code, design.schedule, design.arithmetic.llr_max
+    """Decode the frames numbered `active` into `result`. The state is [node or edge, running frame, value - 1]."""
+    code, schedule = design.code, design.schedule
     table = magnitude_table(design.arithmetic)
+    assert result.steps is not None and result.posteriors is not None and result.extrinsics is not None
 
-    posterior = np.clip(llrs[active], -llr_max, llr_max).T.astype(np.int32, order="C")
-    landed = np.zeros((code.edges, len(active)), dtype=np.int32)  # the messages that the posteriors contain
+    inputs = np.clip(llrs[active], -_HUGE, _HUGE).astype(np.int32).swapaxes(0, 1)
+    channel, targets = limited(inputs, design.arithmetic.llr_max), syndromes[active].T
+    posterior = channel.copy(order="C")
+    landed = np.zeros((code.edges, *posterior.shape[1:]), dtype=np.int32)  # the messages that the posteriors contain
     in_flight = np.zeros_like(landed)  # from READ, the value for the check; from CHECK, the new message
 
     for time, action, edges, iteration in timeline(design.events, schedule.period, int(limits[active].max())):
         if action == Action.READ:
             in_flight[edges] = posterior[code.edge_columns[edges]] - landed[edges]
         elif action == Action.CHECK:
-            in_flight[edges] = check_messages(in_flight[edges], table)
+            in_flight[edges] = check_messages(in_flight[edges], table, targets[code.edge_rows[edges[:, 0]]])
         elif action == Action.LAND:
             posterior[code.edge_columns[edges]] += in_flight[edges] - landed[edges]
             landed[edges] = in_flight[edges]
         elif time >= schedule.first_test:
-            bits = (posterior < 0).T.astype(np.uint8)
-            converged = np.count_nonzero(code.syndrome(bits), axis=1) == 0
+            bits = likeliest(posterior).T
+            converged = (code.syndrome(bits, design.field) == targets.T).all(axis=1)
             at_limit = time == schedule.tests[-1] + (limits[active] - 1) * schedule.period
             stop = (converged & may_stop[active]) | at_limit
+            if not stop.any():
+                continue
 
-            result.bits[active[stop]] = bits[stop]
-            result.iterations[active[stop]] = iteration
-            result.converged[active[stop]] = converged[stop]
+            done, final = active[stop], posterior[:, stop]
+            result.bits[done], result.converged[done] = bits[stop], converged[stop]
+            result.iterations[done], result.steps[done] = iteration, time
+            for soft, exact in ((result.posteriors, final), (result.extrinsics, final - channel[:, stop])):
+                soft[done] = limited(exact, BYTE_MAX).swapaxes(0, 1).reshape(-1, *soft.shape[1:])
             if stop.all():
                 return
-            if stop.any():
-                active = active[~stop]
-                posterior, landed, in_flight = (x.compress(~stop, axis=1) for x in (posterior, landed, in_flight))
+            active = active[~stop]
+            channel, targets, posterior, landed, in_flight = (
+                x.compress(~stop, axis=1) for x in (channel, targets, posterior, landed, in_flight)
+            )

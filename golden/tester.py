@@ -17,8 +17,9 @@ from treeldpc.common.errors import BadInput
 from treeldpc.common.integers import ceil_div
 
 from .channel import noise_sigma
+from .decoded import Decoded
 from .design import Design
-from .model import Decoded, decode
+from .model import decode
 
 Words = NDArray[np.uint32]
 

@@ -59,6 +59,7 @@ def run(args: argparse.Namespace) -> Report:
         write_folder(best.blueprint, folder)
 
     chosen = asdict(best.blueprint.design.arithmetic)
+    del chosen["field"]
     options = " ".join(f"--{name.replace('_', '-')} {value:g}" for name, value in chosen.items())
     lines = [
         f"{blueprint.shape}; sum-product reaches FER {args.fer:g} at {tuner.reference_db:.2f} dB",
