@@ -9,6 +9,7 @@ from .analysis.weights import awgn_weight, bsc_weight, psc_weight
 from .catalog import load_code
 from .code import Code
 from .constructions.cyclic import CyclicCode, cyclic_eg, cyclic_type2_l3
+from .constructions.hexagon import type2_l6
 from .constructions.latin import orthogonal_squares
 from .constructions.permutations import from_cycles
 from .constructions.random_codes import random_code
@@ -52,5 +53,6 @@ __all__ = [
     "type1b",
     "type2_l3",
     "type2_l4",
+    "type2_l6",
     "write_matrix",
 ]

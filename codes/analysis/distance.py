@@ -10,6 +10,7 @@ from treeldpc.common.integers import ceil_div
 
 from ..code import Code
 from ..constructions.names import name_of
+from ..field import check_field
 from .bounds import Bounds
 from .geometry import candidate_words
 from .graph import graph_bound
@@ -100,13 +101,18 @@ def minimum_distance(code: Code, field: int = 2, *, seconds: float = 10.0, seed:
 
     The search stops when the bounds meet or after `seconds`, not counting the encoder and the girth.
     """
+    check_field(field)
+    record, rng, name = _Record(code, field), np.random.default_rng(seed), name_of(code)
+    for word in candidate_words(name) if name else ():
+        record.offer(word)
+    if record.witness is not None and record.lower == record.upper:  # so a code too large for an encoder is settled too
+        return Bounds(record.lower, record.upper, record.witness, record.proof)
+
     encoder = code.encoder(field)
     if encoder.k == 0:
         return Bounds(None, None, None, "the code has no non-zero word")
-    record, rng, name = _Record(code, field), np.random.default_rng(seed), name_of(code)
     rows = generator_rows(encoder)
-    for word in (next(rows), *(candidate_words(name) if name else ())):
-        record.offer(word)
+    record.offer(next(rows))
 
     if encoder.k * (code.n - encoder.k) > _LARGEST_GENERATOR:
         record.follow(rows, seconds)

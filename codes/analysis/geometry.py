@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..constructions.cyclic import CyclicCode
+from ..constructions.hexagon import subhexagon_word
 from ..constructions.names import Name
 from ..constructions.singer import variable_at
 from ..field import Elements, Field
@@ -49,7 +50,10 @@ def candidate_words(name: Name) -> Iterator[np.ndarray]:
     if name.family == "type1b":
         yield from _type1b_words(name.field())
     elif isinstance(layout := name.layout(), CyclicCode):
-        yield _plane_word(name.field(), with_root=True)[layout.variables]
+        field = name.field()
+        word = subhexagon_word(field) if name.family == "type2_l6" else _plane_word(field, with_root=True)
+        yield word[layout.variables]
+        yield np.sign(word[layout.variables])
 
 
 def quadrangle_symmetry(field: Field, rng: np.random.Generator) -> np.ndarray:

@@ -13,7 +13,10 @@ from .type2 import type2_l3
 
 @dataclass(frozen=True)
 class CyclicCode:
-    """Column c of `code` is variable `variables[c]` of `tree`, and row r is its check `checks[r]`."""
+    """A tree with its nodes in the order of a symmetry.
+
+    Column c of `code` is variable `variables[c]` of `tree`, and row r is its check `checks[r]`.
+    """
 
     code: Code
     tree: TreeGraph

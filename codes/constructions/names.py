@@ -4,13 +4,18 @@ import difflib
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from treeldpc.common.errors import BadInput
 
 from ..code import Code
 from ..field import Field, is_prime
 from ..limits import MAX_NODES, TooLarge, check_size
+from ..standards.ccsds import AR4JA_CODES, TELECOMMAND_CODES, ar4ja, c2, telecommand
+from ..standards.dvbs2 import DVBS2_CODES, dvbs2
+from ..standards.nr import NR_CODES, nr
 from .cyclic import CyclicCode, cyclic_eg, cyclic_type2_l3
+from .hexagon import block_type2_l6
 from .random_codes import random_code
 from .tree import TreeGraph
 from .type1 import TYPE1A_CYCLES, type1a, type1b
@@ -40,8 +45,15 @@ FAMILIES = {
     "type1b": Family("type1b_p{p}s{s}", type1b, _ORDERS, lambda q: (q**2 + 1, q)),
     "type2_l3": Family("type2_l3_p{p}s{s}", cyclic_type2_l3, _ORDERS, lambda q: (q**2 + q + 1, q + 1)),
     "type2_l4": Family("type2_l4_p{p}s{s}", type2_l4, _ORDERS, lambda q: (q**3 + q**2 + q + 1, q + 1)),
+    "type2_l6": Family("type2_l6_p{p}s{s}", block_type2_l6, _ORDERS, lambda q: ((q**6 - 1) // (q - 1), q + 1)),
     "eg": Family("eg_p{p}s{s}", cyclic_eg, _ORDERS, lambda q: (q**2 - 1, q)),
     "wifi": Family("wifi_n{648,1296,1944}_r{12,23,34,56}", wifi, list(SHIFTS), has_tree=False),
+    "ccsds_tc": Family("ccsds_tc_n{128,256,512}", telecommand, TELECOMMAND_CODES, has_tree=False),
+    "ccsds_ar4ja": Family("ccsds_ar4ja_k{1024,4096,16384}_r{12,23,45}", ar4ja, AR4JA_CODES, has_tree=False),
+    "ccsds_c2": Family("ccsds_c2", c2, [()], has_tree=False),
+    "nr": Family("nr_bg{1,2}_z{Z}", nr, NR_CODES, has_tree=False),
+    "dvbs2_normal": Family("dvbs2_normal_r{rate}", partial(dvbs2, "normal"), DVBS2_CODES["normal"], has_tree=False),
+    "dvbs2_short": Family("dvbs2_short_r{rate}", partial(dvbs2, "short"), DVBS2_CODES["short"], has_tree=False),
     "random": Family("random_n{n}_m{m}_s{seed}", random_code, [(273, 82, 1)], has_tree=False),
 }
 NAME_FORMS = ", ".join(family.form for family in FAMILIES.values())
@@ -94,6 +106,17 @@ def name_of(code: Code) -> Name | None:
         return name if name and FAMILIES[name.family].has_tree and name.code().same_matrix(code) else None
     except BadInput:
         return None
+
+
+def refuse_impossible(text: str) -> None:
+    """Raise BadInput for the name of a Type II code that cannot exist."""
+    match = re.fullmatch(r"type2_l([0-9]{1,3})(_p[0-9]+s[0-9]+)?", text.strip().lower())
+    if match and (layers := int(match[1])) > 4 and layers != 6:
+        polygon = "octagon has equal row and column degrees" if layers == 8 else f"{layers}-gon has all its degrees"
+        raise BadInput(
+            f"Type II l={layers} does not exist: by the theorem of Feit and Higman, no generalized {polygon} above 2; "
+            "use type2_l3, type2_l4 or type2_l6"
+        )
 
 
 def nearest_name(text: str) -> str | None:

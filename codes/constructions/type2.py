@@ -1,6 +1,6 @@
 """The Type II constructions (the paper's section IV): a tree of degree q + 1, closed by one more layer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -11,20 +11,21 @@ from .tree import TreeGraph
 ClosingFunction = Callable[[Elements, Elements, Elements, Elements], Elements]
 
 
-def _three_layers(name: str, field: Field) -> tuple[TreeGraph, np.ndarray]:
-    """Layers 0 to 2, and the variables of layer 2 by class and member. Class x comes first."""
-    tree = TreeGraph(name)
-    root = tree.add(0, "root")
-    branches = tree.add(1, "({})c", ("x", *field.names))
-    variables = tree.add(2, "({},{})", ("x", *field.names), field.names)
-    tree.connect(root, branches)
-    tree.connect(variables, branches[:, None])
-    return tree, variables
+def open_tree(name: str, symbols: Sequence[str], layers: int) -> tuple[TreeGraph, np.ndarray]:
+    """The tree before it is closed, and its leaves by their labels. The first label is x, and then each symbol."""
+    tree, axes = TreeGraph(name), [("x", *symbols)]
+    parents = tree.add(0, "root")
+    for layer in range(1, layers):
+        children = tree.add(layer, f"({','.join(['{}'] * layer)}){'c' * (layer % 2)}", *axes)
+        ends = (parents[..., None], children)
+        tree.connect(*(ends if layer % 2 else ends[::-1]))
+        parents, axes = children, [*axes, tuple(symbols)]
+    return tree, parents
 
 
 def type2_l3(field: Field) -> TreeGraph:
     """Three layers, girth 6: the projective plane PG(2, q)."""
-    tree, leaves = _three_layers(f"type2_l3_p{field.p}s{field.s}", field)
+    tree, leaves = open_tree(f"type2_l3_p{field.p}s{field.s}", field.names, 3)
     closing = tree.add(3, "({},{})'c", field.names, field.names)
 
     # (x,i) meets every (i,*)', and (i,j) meets (y, j + i y)' for every y.
@@ -41,11 +42,9 @@ def quadrangle_function(i: Elements, j: Elements, k: Elements, t: Elements) -> E
 def type2_l4(field: Field, f: ClosingFunction = quadrangle_function) -> TreeGraph:
     """Four layers. With a suitable `f` the girth is 8 and the graph is a generalized quadrangle."""
     F = field.names
-    tree, parents = _three_layers(f"type2_l4_p{field.p}s{field.s}", field)
-    leaves = tree.add(3, "({},{},{})c", ("x", *F), F, F)
+    tree, leaves = open_tree(f"type2_l4_p{field.p}s{field.s}", F, 4)
     closing = tree.add(4, "({},{},{})'", F, F, F)
 
-    tree.connect(parents[..., None], leaves)
     # (x,i,j) meets every (i,j,*)', and (i,j,k) meets (t, k + i t, f(i,j,k,t))' for every t.
     tree.connect(closing, leaves[0, ..., None])
     i, j, k, t = field.grid(4)

@@ -14,15 +14,14 @@ import random
 
 import numpy as np
 
+from ..constructions.projective import Points, permutation, stacked
 from ..field import Elements, Field, prime_power
 from ..matrix import Matrix
 from .orbits import RowIndex, cycle_lengths
 from .parent import Symmetry
 
-Point = list[Elements]
 
-
-def _points(field: Field) -> Point:
+def _points(field: Field) -> Points:
     """The five coordinates of every variable, in the tree's order."""
     zero, one = field.integer(0), field.integer(1)
     (x,), (i, j), (t, a, b) = field.grid(1), field.grid(2), field.grid(3)
@@ -32,18 +31,10 @@ def _points(field: Field) -> Point:
         (zero, one, i, i * i, -j),
         (one, t, a, b, a * a - t * b),
     ]
-    numbers = [np.reshape(np.broadcast_arrays(*(each.numbers for each in layer)), (5, -1)) for layer in layers]
-    return [Elements(field, coordinate) for coordinate in np.hstack(numbers)]
+    return stacked(field, layers)
 
 
-def _keys(X: Point) -> np.ndarray:
-    """One number for each point, the same for all its multiples."""
-    field, numbers = X[0].field, np.array([coordinate.numbers for coordinate in X])
-    leading = numbers[np.argmax(numbers > 0, axis=0), np.arange(numbers.shape[1])]
-    return field.order ** np.arange(5) @ field.multiply[field.inverse[leading], numbers]
-
-
-def _reflected(X: Point, draws: random.Random) -> Point:
+def _reflected(X: Points, draws: random.Random) -> Points:
     """The points after the reflection in a random vector that is not on the quadric."""
     field = X[0].field
     while True:
@@ -57,13 +48,11 @@ def _reflected(X: Point, draws: random.Random) -> Point:
 def _step(field: Field) -> np.ndarray:
     """Where the symmetry takes each variable. Python promises a lasting sequence for `random()`, so it never varies."""
     points, draws, order = _points(field), random.Random(1), field.order**2 + 1
-    variables = np.argsort(_keys(points))
-    step = np.empty_like(variables)
     while True:
         images = points
         for _ in range(4):
             images = _reflected(images, draws)
-        step[np.argsort(_keys(images))] = variables
+        step = permutation(points, images)
         if set(cycle_lengths(step)[1].tolist()) in ({order}, {order, order // 2}):
             return step
 
