@@ -28,9 +28,13 @@ def unpack(row: int, n: int) -> np.ndarray:
 
 def binary_echelon(rows: Iterable[np.ndarray]) -> dict[int, int]:
     """A basis of the rows over GF(2), bit-packed, keyed in ascending order by each row's last column."""
+    return echelon_of(map(pack, rows))
+
+
+def echelon_of(rows: Iterable[int]) -> dict[int, int]:
+    """The same for rows that are packed already."""
     basis: dict[int, int] = {}
-    for columns in rows:
-        row = pack(columns)
+    for row in rows:
         while (last := row.bit_length() - 1) in basis:
             row ^= basis[last]
         if row:

@@ -15,9 +15,13 @@ from .field import check_field
 from .limits import MAX_BINARY_ELIMINATION, MAX_PARY_ELIMINATION, TooLarge, check_dense
 from .matrix import Matrix
 from .selection import spell
+from .standards.c2_parity import c2_checks
+from .substitution import Substitution, substitution_for
 
 _LARGEST_PRODUCT = 2**22  # entries of a binary parity matrix that is still worth multiplying by
 _LONGEST_KEPT_ROW = 512
+_LONG = 2**24  # n * m from which substitution is tried before elimination
+_SPARSE_COLUMN = 16  # the most ones that its columns may have, on average
 
 
 class Encoder(ABC):
@@ -94,6 +98,29 @@ class _BinaryEncoder(Encoder):
         return np.unpackbits(np.ascontiguousarray(sliced.view(np.uint8).T), axis=0, count=len(messages))
 
 
+class _SparseEncoder(Encoder):
+    """For a long binary H whose last m columns are independent, as a standard's are."""
+
+    def __init__(self, code: Matrix, substitution: Substitution) -> None:
+        self._substitution = substitution
+        super().__init__(code.n, 2, np.arange(code.n - code.m, code.n))
+
+    def _parity(self, message: list[int], frames: int) -> np.ndarray:
+        """[n - k, frames], for message columns that each have a bit for every frame."""
+        values, size = message + [0] * (self.n - self.k), ceil_div(frames, 8)
+        self._substitution.complete(values)
+        packed = np.frombuffer(b"".join(value.to_bytes(size, "little") for value in values[self.k :]), np.uint8)
+        return np.unpackbits(packed.reshape(self.n - self.k, size), axis=1, count=frames, bitorder="little")
+
+    def _parity_columns(self) -> np.ndarray:
+        return self._parity([1 << column for column in range(self.k)], self.k)
+
+    def _encode(self, messages: np.ndarray) -> np.ndarray:
+        columns = np.ascontiguousarray(np.packbits(messages, axis=0, bitorder="little").T)
+        parity = self._parity([int.from_bytes(column.data, "little") for column in columns], len(messages))
+        return np.hstack([messages, parity.T])
+
+
 class _PrimeFieldEncoder(Encoder):
     def __init__(self, code: Matrix, field: int) -> None:
         pivots, self._basis = pary_reduced(code.dense(), field)
@@ -134,11 +161,19 @@ class CannotCarry(BadInput):
 
 
 def build_encoder(code: Matrix, field: int, message_columns: ArrayLike | None = None) -> Encoder:
-    """The encoder that shows the message in the ascending `message_columns`, or else in the earliest that can."""
+    """The encoder that shows the message in the ascending `message_columns`, or else in the earliest that can.
+
+    Dependent rows of H raise k above n - m. The message need not use that surplus: its bits are then 0, except in
+    CCSDS C2, where they are the standard's.
+    """
     if message_columns is not None:
         chosen = np.asarray(message_columns, np.intp)
         order = np.concatenate([chosen, np.setdiff1d(np.arange(code.n), chosen)])
         inner = build_encoder(code.reordered(order), field)
+        if 0 < code.n - code.m <= len(chosen) < inner.k and inner.info_positions[len(chosen) - 1] < len(chosen):
+            zeros = list(order[inner.info_positions[len(chosen) :], None])
+            standard = c2_checks(code) if field == len(zeros) == 2 else []
+            inner = build_encoder(_with_rows(code, standard or zeros).reordered(order), field)
         if not np.array_equal(inner.info_positions, np.arange(len(chosen))):
             name = code.name if field == 2 else f"{code.name} over GF({field})"
             raise CannotCarry(name, chosen, np.sort(order[inner.info_positions]))
@@ -150,4 +185,14 @@ def build_encoder(code: Matrix, field: int, message_columns: ArrayLike | None = 
             f"{code.name}: finding k and an encoder over GF({field}) needs n x min(m, n) of at most {limit:,}, "
             f"and H is {code.m:,} by {code.n:,}; use a smaller code"
         )
-    return _BinaryEncoder(code) if field == 2 else _PrimeFieldEncoder(code, field)
+    if field != 2:
+        return _PrimeFieldEncoder(code, field)
+    is_long_and_sparse = code.m < code.n and code.n * code.m > _LONG and code.edges <= _SPARSE_COLUMN * code.n
+    substitution = substitution_for(code) if is_long_and_sparse else None
+    return _SparseEncoder(code, substitution) if substitution else _BinaryEncoder(code)
+
+
+def _with_rows(code: Matrix, rows: list[np.ndarray]) -> Matrix:
+    added = np.repeat(code.m + np.arange(len(rows)), [len(row) for row in rows])
+    edges = np.concatenate([code.edge_rows, added]), np.concatenate([code.edge_columns, *rows])
+    return Matrix(code.name, code.n, code.m + len(rows), *edges)

@@ -1,5 +1,7 @@
 """The codes of CCSDS: telecommand, AR4JA and C2."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from treeldpc.common.errors import BadInput
@@ -37,5 +39,6 @@ def ar4ja(k: int, rate: int) -> Code:
 
 
 def c2() -> Code:
-    """The (8176,7154) code."""
-    return Code.from_edges(*circulants(*terms(C2, 16), size=511), 1022, 8176, "ccsds_c2")
+    """The (8176,7154) code. H alone would allow two more message bits."""
+    code = Code.from_edges(*circulants(*terms(C2, 16), size=511), 1022, 8176, "ccsds_c2")
+    return replace(code, message_columns=tuple(range(7154)))

@@ -35,6 +35,10 @@ C2 = """
     273+430 302+451  96+379 191+386 244+467 364+470  51+382 192+414
 """
 
+# Two sets of block columns whose bits add up to 0 in C2. They are the circulants of odd weight in the standard's
+# generator, as tabulated in github.com/dshekhalev/FEC (commit 717a94a7f2d9).
+C2_WEIGHTS = ((5, 6, 8, 9, 10, 13, 14), (4, 5, 7, 9, 10, 11, 12, 13, 15))
+
 # Numbers of permutations, 0 for the identity. Rate 4/5 has all the columns, 2/3 the last seven and 1/2 the last five.
 PROTOGRAPH = """
            -        -        -        -       -        - -   - 0   -   0+1
