@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from treeldpc.common.errors import BadInput
 from treeldpc.common.progress import notice
 from treeldpc.families import FAMILIES
-from treeldpc.families.family import Device, Family
+from treeldpc.families.family import Device, Family, Ratings
 from treeldpc.hdl.plan.target import Target
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ class Board:
 
     `pll_on_pad` says that the oscillator's pin is the one that an iCE40's PLL takes over. `held_high` names the
     signals that must be driven high, each by resource and subsignal. `bootloader` says that the board may come
-    with one at the start of its flash memory.
+    with one at the start of its flash memory. `ram_registers` lets the flow move registers into block RAMs.
     """
 
     name: str
@@ -32,6 +32,7 @@ class Board:
     pll_on_pad: bool = False
     held_high: tuple[tuple[str, str], ...] = ()
     bootloader: bool = False
+    ram_registers: bool = True
 
     @property
     def device(self) -> Device:
@@ -42,6 +43,11 @@ class Board:
     def family(self) -> Family:
         """Its FPGA's family."""
         return FAMILIES[self.device.family]
+
+    @property
+    def ratings(self) -> Ratings:
+        """The clocks that its FPGA is made for."""
+        return self.family.ratings(self.part, getattr(self.platform(), "speed", ""))
 
     @property
     def synthesis(self) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from treeldpc.common.integers import ceil_div
 
@@ -17,6 +17,8 @@ from .family import (
     Pin,
     Pll,
     PllSetting,
+    Rating,
+    Ratings,
     Tools,
     input_dividers,
 )
@@ -26,6 +28,12 @@ if TYPE_CHECKING:
     from amaranth.build import Platform
 
 _NAME = "ecp5"
+
+# By speed grade. The clock tree's limit is the data sheet's. The others are a block RAM's shortest clock pulse, high
+# or low, in Project Trellis's timing/speed_*/cells.json.
+_CLOCK_TREE_MHZ = {"6": 257, "7": 303, "8": 370}
+_PULSE_PS = {"6": 2359, "7": 1967, "8": 1842}
+_READ_BEFORE_WRITE_PULSE_PS = {"6": 3235, "7": 2581, "8": 2335}
 
 _PLL = """\
   wire feedback;
@@ -47,6 +55,19 @@ def _lut_ram(depth: int, width: int) -> Resources | None:
     if depth > 32:
         return None
     return Resources(ceil_div(depth, 16) * ceil_div(width, 4) * 6 + width * (depth > 16), width)
+
+
+def _ratings(_part: str, speed: str) -> Ratings:
+    usual = Rating(5e5 / _PULSE_PS[speed], "block RAM")
+    slow = Rating(5e5 / _READ_BEFORE_WRITE_PULSE_PS[speed], "block RAM in READBEFOREWRITE mode")
+
+    def of_cell(cell: dict[str, Any]) -> dict[str, Rating]:
+        if cell["type"] != "DP16KD":
+            return {}
+        modes = {port: cell["parameters"].get(f"WRITEMODE_{port}") for port in "AB"}
+        return {f"CLK{port}": slow if mode == "READBEFOREWRITE" else usual for port, mode in modes.items()}
+
+    return Ratings(Rating(_CLOCK_TREE_MHZ[speed], "clock tree"), usual, of_cell)
 
 
 def _package_options(platform: "Platform") -> list[str]:
@@ -129,4 +150,5 @@ FAMILY = Family(
         improve=improve,
     ),
     pll=Pll(range_mhz=(10, 250), settings=_pll_settings, verilog=lambda _on_pad: _PLL, retuned=_retuned),
+    ratings=_ratings,
 )

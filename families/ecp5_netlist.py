@@ -16,10 +16,12 @@ _HALF_PINS = "ABCDS"
 _HALF_PARAMETERS = {"INIT": "0" * 16, "INJECT1_": "YES"}
 
 
-def improve(netlist: dict[str, Any]) -> None:
+def improve(netlist: dict[str, Any], ram_registers: bool) -> None:
     """Change Yosys's JSON netlist in place."""
     for module in netlist["modules"].values():
-        _use_output_registers(module)
+        _write_normally(module)
+        if ram_registers:
+            _use_output_registers(module)
         _trim_carry_chains(module)
         if "top" in module["attributes"]:
             # When it refines a placement, nextpnr moves a cell by a few tiles unless its kind has fewer sites than
@@ -44,6 +46,23 @@ def _bit(cell: Cell, pin: str) -> Bit:
     return cell["connections"].get(pin, [_UNCONNECTED])[0]
 
 
+def _write_normally(module: Module) -> None:
+    """Yosys asks for READBEFOREWRITE whenever it may, and a block RAM is rated for a slower clock in that mode.
+
+    The mode says only what a port reads while it writes itself, so it is free on a port that does not do both.
+    """
+    readers = _readers(module)
+    for ram in module["cells"].values():
+        for port in "AB" if ram["type"] == "DP16KD" else "":
+            reads = any(readers[_bit(ram, pin)] for pin in ram["connections"] if pin.startswith(f"DO{port}"))
+            if f"WRITEMODE_{port}" in ram["parameters"] and not (reads and _writes(ram, port)):
+                ram["parameters"][f"WRITEMODE_{port}"] = "NORMAL"
+
+
+def _writes(ram: Cell, port: str) -> bool:
+    return "0" not in (_bit(ram, f"WE{port}"), _bit(ram, f"CE{port}"))
+
+
 def _use_output_registers(module: Module) -> None:
     """Move the flip-flops right behind a block RAM into it, which cuts its delay from about 5.8 ns to about 1."""
     cells, readers = module["cells"], _readers(module)
@@ -56,6 +75,7 @@ def _use_output_registers(module: Module) -> None:
                 for half in halves:
                     ram["parameters"][f"REGMODE_{half}"] = "OUTREG"
                     ram["connections"][f"OCE{half}"] = ["1"]
+                    ram["connections"][f"CLK{half}"] = [_bit(ram, f"CLK{port}")]  # a wide ROM's other half had none
                 for name, _ in behind:
                     flip_flop = cells.pop(name)
                     merged[_bit(flip_flop, "Q")] = _bit(flip_flop, "DI")
@@ -72,12 +92,17 @@ def _steady_ports(ram: Cell) -> Iterator[tuple[str, str]]:
     for port, halves in [("B", "AB")] if wide else [("A", "A"), ("B", "B")]:
         if _bit(ram, f"CE{port}") == "1" and all(
             _bit(ram, f"RST{half}") == "0"
-            and _bit(ram, f"CLK{half}") in (_bit(ram, f"CLK{port}"), "0", _UNCONNECTED)
+            and (_bit(ram, f"CLK{half}") == _bit(ram, f"CLK{port}") or _is_idle(ram, half))
             and parameters.get(f"CLK{half}MUX") != "INV"
             and parameters.get(f"REGMODE_{half}", "NOREG") == "NOREG"
             for half in halves
         ):
             yield port, halves
+
+
+def _is_idle(ram: Cell, half: str) -> bool:
+    """Whether it has no clock, and would write nothing if it were given one."""
+    return _bit(ram, f"CLK{half}") in ("0", _UNCONNECTED) and not _writes(ram, half)
 
 
 def _only_delays(cell: Cell | None, ram: Cell, port: str) -> bool:

@@ -76,8 +76,27 @@ class Tools:
     """Matches the numbers in nextpnr's log that add up to the flip-flops."""
     loads_sram: bool
     """Whether openFPGALoader leaves the board's flash memory alone unless it is told to write it."""
-    improve: Callable[[dict[str, Any]], None] | None = None
-    """Changes Yosys's JSON netlist in place, before nextpnr reads it."""
+    improve: Callable[[dict[str, Any], bool], None] | None = None
+    """Changes Yosys's JSON netlist in place, before nextpnr reads it. The flag lets it move registers into RAMs."""
+
+
+@dataclass(frozen=True, order=True)
+class Rating:
+    """The fastest clock that a part of the chip is made for. nextpnr times paths, and checks none of these."""
+
+    mhz: float
+    what: str
+
+
+@dataclass(frozen=True)
+class Ratings:
+    """The limits of one device at one speed grade."""
+
+    clock_tree: Rating
+    block_ram: Rating
+    """In the modes that the flow asks for where it can."""
+    of_cell: Callable[[dict[str, Any]], Mapping[str, Rating]]
+    """The rating of each clock pin of a cell in Yosys's JSON netlist, if it has any below the clock tree's."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +112,7 @@ class Pll:
     """The PLL. Its limits are those of the family's data sheet."""
 
     range_mhz: tuple[float, float]
-    """The top is what the clock tree and the block RAM of every device can follow."""
+    """The top is what the clock tree of every device can follow."""
     settings: Callable[[float], Iterator[PllSetting]]
     """Every legal setting for an oscillator of so many MHz. The first for a frequency is the best."""
     verilog: Callable[[bool], str]
@@ -133,6 +152,8 @@ class Family:
     fabric: Fabric
     tools: Tools
     pll: Pll
+    ratings: Callable[[str, str], Ratings]
+    """Those of a part at a speed grade."""
 
 
 class CannotRetune(CheckFailed):

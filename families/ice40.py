@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from treeldpc.common import tools
 from treeldpc.common.files import write_atomic
@@ -18,6 +19,8 @@ from .family import (
     Pin,
     Pll,
     PllSetting,
+    Rating,
+    Ratings,
     Tools,
     input_dividers,
 )
@@ -27,6 +30,7 @@ _NAME = "ice40"
 _NEXTPNR = "nextpnr-ice40"
 _ROUTED = "routed.json"
 _FILTER_STEPS_MHZ = (17, 26, 44, 66, 101)
+_RATED_MHZ = {"HX": (275, 403), "LP": (275, 240), "UP": (185, 150)}  # the data sheets' clock tree and 256 x 16 RAM
 
 _PLL = """\
   assign board_clk = clk;
@@ -47,6 +51,17 @@ _PAD_PLL = """\
 def _registers(depth: int, width: int) -> Resources | None:
     """There is no LUT RAM, so the smallest memories are flip-flops and multiplexers."""
     return Resources(2 * depth * width, depth * width + width) if depth * width < 64 else None
+
+
+def _ratings(part: str, _speed: str) -> Ratings:
+    tree_mhz, ram_mhz = _RATED_MHZ[part.removeprefix("iCE40")[:2]]
+    ram = Rating(ram_mhz, "block RAM")
+
+    def of_cell(cell: dict[str, Any]) -> dict[str, Rating]:
+        pins = cell["connections"] if cell["type"].startswith("SB_RAM40_4K") else ()
+        return {pin: ram for pin in pins if pin in ("RCLK", "RCLKN", "WCLK", "WCLKN")}
+
+    return Ratings(Rating(tree_mhz, "clock tree"), ram, of_cell)
 
 
 def _pcf(pins: Sequence[Pin], oscillator_mhz: float, core_mhz: float) -> list[str]:
@@ -149,4 +164,5 @@ FAMILY = Family(
         verilog=lambda on_pad: _PAD_PLL if on_pad else _PLL,
         retuned=_retuned,
     ),
+    ratings=_ratings,
 )

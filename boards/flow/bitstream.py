@@ -83,6 +83,8 @@ def build_bitstream(
             "seed": routed.seed,
             "seeds": search.count,
             "fmax_mhz": fmax_mhz,
+            "limited_by": next((rating.what for net, rating in routed.capped.items() if CORE_CLOCK in net), None),
+            "ram_registers": board.ram_registers,
             "clock_mhz": setting.mhz,
             "margin_percent": margin_percent,
             "requested_mhz": clock_mhz,

@@ -10,7 +10,7 @@ import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +18,12 @@ from treeldpc.common import tools
 from treeldpc.common.errors import CheckFailed
 from treeldpc.common.files import write_atomic
 from treeldpc.common.progress import step
-from treeldpc.hdl.cost.resources import Resources
+from treeldpc.families.family import CORE_CLOCK, Rating
+from treeldpc.families.resources import Resources
 
 from ..catalog import Board
 from .comments import without_comments
+from .ratings import clock_ratings
 from .steps import cached, content_key, recalled
 from .timing import clock_rates, critical_paths, hold_violated
 
@@ -67,7 +69,10 @@ class Usage:
 
 @dataclass(frozen=True)
 class Routed:
-    """A placed and routed design in `folder`, and the highest frequency in MHz of each of its clock nets."""
+    """A placed and routed design in `folder`, and the highest frequency in MHz of each of its clock nets.
+
+    That is the lower of what its paths and its cells allow. `capped` holds the rating, where that is the lower.
+    """
 
     netlist: Netlist
     folder: Path
@@ -76,6 +81,7 @@ class Routed:
     hold_met: bool
     seconds: float
     seed: int
+    capped: Mapping[str, Rating] = field(default_factory=dict)
 
 
 def synthesise(work: Path, board: Board, sources: Mapping[str, bytes], top: str, pins: str = "") -> Netlist:
@@ -97,21 +103,22 @@ def synthesise(work: Path, board: Board, sources: Mapping[str, bytes], top: str,
 
     tools.find(board.family.tools.nextpnr)  # better to miss it now than after minutes of synthesis
     result = cached(work / "synthesis.stamp", key, [work / output], make)
-    return Netlist(work, board, pins, _improved(work, key, improve) if improve else key, result["seconds"])
+    key = _improved(work, key, improve, board.ram_registers) if improve else key
+    return Netlist(work, board, pins, key, result["seconds"])
 
 
-def _improved(work: Path, key: str, improve: Callable[[dict[str, Any]], None]) -> str:
+def _improved(work: Path, key: str, improve: Callable[[dict[str, Any], bool], None], ram_registers: bool) -> str:
     """Write `NETLIST`. The key that is returned follows its content, and not the code that made it."""
 
     def make() -> dict[str, Any]:
         netlist = json.loads((work / _UNIMPROVED).read_bytes())
-        improve(netlist)
+        improve(netlist, ram_registers)
         text = json.dumps(netlist)
         write_atomic(work / NETLIST, text)
         return {"key": content_key(text)}
 
     source = Path(inspect.getfile(improve)).read_bytes()
-    return cached(work / "improvement.stamp", content_key(key, source), [work / NETLIST], make)["key"]
+    return cached(work / "improvement.stamp", content_key(key, source, ram_registers), [work / NETLIST], make)["key"]
 
 
 def pack(netlist: Netlist) -> Usage:
@@ -186,7 +193,17 @@ def route(
         }
 
     key = _nextpnr_key(netlist, arguments)
-    return Routed(netlist, folder, key, seed=seed, **cached(folder / _ROUTE_STAMP, key, outputs, make))
+    result = cached(folder / _ROUTE_STAMP, key, outputs, make)
+    capped = _capped(netlist, result["fmax_mhz"])
+    fmax_mhz = result["fmax_mhz"] | {net: rating.mhz for net, rating in capped.items()}
+    return Routed(netlist, folder, key, fmax_mhz, result["hold_met"], result["seconds"], seed, capped)
+
+
+def _capped(netlist: Netlist, paths_mhz: Mapping[str, float]) -> dict[str, Rating]:
+    """The clock nets whose paths allow more than their cells are rated for."""
+    core, other = clock_ratings(json.loads((netlist.work / NETLIST).read_bytes()), netlist.board.ratings)
+    ratings = {net: core if CORE_CLOCK in net else other for net in paths_mhz}
+    return {net: rating for net, rating in ratings.items() if rating.mhz < paths_mhz[net]}
 
 
 def goal_mhz(board: Board) -> float:

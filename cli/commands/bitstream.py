@@ -8,15 +8,15 @@ from treeldpc.boards.flow.bitstream import DEFAULT_MARGIN_PERCENT, Bitstream, bu
 from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.output.measured import record_measured
 
-from ..arguments.design import add_design_options, board_from, generated
-from ..arguments.placing import add_placing_options, search_from
+from ..arguments.design import add_design_options, generated
+from ..arguments.placing import add_placing_options, board_to_build, limit_text, search_from
 from ..arguments.values import number
 from ..report import Report
 
 _SUMMARY = """\
 {code} on {board}: {shape}, {has} the error-rate tester
   size   {luts:,} LUTs, {ffs:,} FFs, {brams} block RAMs (the device has {capacity})
-  timing closes up to {fmax_mhz:.2f} MHz with seed {seed}
+  timing closes up to {fmax_mhz:.2f} MHz with seed {seed}{limit}
   clock  {clock_mhz:.2f} MHz, which keeps a margin of {margin_percent:g}% or more
 wrote {bitstream}"""
 
@@ -62,10 +62,11 @@ def build(args: argparse.Namespace, folder: Path, blueprint: Blueprint, board: B
 def summary(built: Bitstream) -> str:
     """A few lines for the user."""
     tester = "with" if built.figures["tester"] else "without"
-    return _SUMMARY.format(**built.figures, has=tester, capacity=built.board.device.capacity)
+    limit = limit_text(built.figures["limited_by"])
+    return _SUMMARY.format(**built.figures, has=tester, limit=limit, capacity=built.board.device.capacity)
 
 
 def run(args: argparse.Namespace) -> Report:
     folder, blueprint = generated(args)
-    built = build(args, folder, blueprint, board_from(args, blueprint))
+    built = build(args, folder, blueprint, board_to_build(args, blueprint))
     return Report(built.figures, summary(built))

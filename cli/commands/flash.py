@@ -6,7 +6,8 @@ from treeldpc.boards.flash import LOADER, flash
 from treeldpc.common import tools
 from treeldpc.common.progress import notice
 
-from ..arguments.design import board_from, generated
+from ..arguments.design import generated
+from ..arguments.placing import board_to_build
 from ..report import Report
 from . import bitstream
 
@@ -29,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Report:
     tools.find(LOADER)  # better to miss it now than after the build
     folder, blueprint = generated(args)
-    board = board_from(args, blueprint)
+    board = board_to_build(args, blueprint)
     if args.persistent and board.bootloader:
         notice(
             f"Warning: --persistent overwrites the bootloader in the flash memory of {board.name}, if it has one. "

@@ -6,8 +6,8 @@ from typing import Any
 from treeldpc.hdl.output.measured import record_measured
 from treeldpc.sim.benchmarks.measure import DEFAULT_EBN0, measure
 
-from ..arguments.design import add_design_options, board_from, generated
-from ..arguments.placing import add_placing_options, search_from
+from ..arguments.design import add_design_options, generated
+from ..arguments.placing import add_placing_options, board_to_build, limit_text, search_from
 from ..arguments.values import integer, number
 from ..report import Report
 
@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> Report:
     figures = measure(
         folder,
         blueprint,
-        board_from(args, blueprint),
+        board_to_build(args, blueprint),
         args.ebn0,
         search=search_from(args),
         frames=args.frames,
@@ -47,7 +47,7 @@ def _lines(figures: dict[str, Any]) -> list[str]:
     if not figures["fits"]:
         lines["fit"] = "too large for {board}; ask for fewer --lanes or choose a larger --board"
     if routed:
-        lines["clock"] = "{fmax_mhz:.1f} MHz after routing with seed {seed}"
+        lines["clock"] = "{fmax_mhz:.1f} MHz after routing with seed {seed}" + limit_text(figures["limited_by"])
     if simulated:
         lines["at {ebn0:g} dB"] = "{cycles_per_frame:,.1f} clocks and {mean_iterations:.2f} iterations a frame" + (
             routed * ": {coded_mbps:,.1f} Mb/s coded, {info_mbps:,.1f} Mb/s of information"

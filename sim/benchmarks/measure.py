@@ -30,7 +30,7 @@ def measure(
     cycles = count_cycles(folder, blueprint, ebn0_db, frames) if simulate else None
     core = build_core(folder, blueprint, board, (search or Search()) if route else None)
     figures = {**design_facts(folder, blueprint, board), "estimated_luts": core_estimate(blueprint, board).luts}
-    figures |= {**_hardware(core), "ebn0": ebn0_db, **_timing(cycles)}
+    figures |= {**_hardware(core), "ram_registers": board.ram_registers, "ebn0": ebn0_db, **_timing(cycles)}
     return figures | _rates(blueprint, cycles, figures["fmax_mhz"], core.resources.luts)
 
 
@@ -42,6 +42,7 @@ def _hardware(core: CoreBuild) -> dict[str, Any]:
         "brams": core.resources.brams,
         "fits": core.fits,
         "fmax_mhz": routed and min(routed.fmax_mhz.values()),
+        "limited_by": routed and next((rating.what for rating in routed.capped.values()), None),
         "seed": routed and routed.seed,
         "critical_path": routed and str(routed.folder / CRITICAL_PATH),
         "logs": str(core.work),

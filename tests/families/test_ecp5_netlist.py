@@ -1,9 +1,11 @@
 import json
+from dataclasses import replace
 from importlib import resources
 
 import pytest
 
 from treeldpc.boards.catalog import BOARDS
+from treeldpc.boards.flow.ratings import clock_ratings
 from treeldpc.boards.flow.toolchain import NETLIST, pack, route, synthesise
 from treeldpc.common import tools
 
@@ -54,6 +56,10 @@ def cells(module, kind):
     return [cell for cell in module["cells"].values() if cell["type"] == kind]
 
 
+def modes(ram):
+    return {name: value for name, value in ram["parameters"].items() if name.startswith("WRITEMODE")}
+
+
 def proved_equal(work, before, after):
     """With Yosys's models of the cells, and whatever comes into a carry pin that is left unconnected."""
     for cell in cells(after, "CCU2C"):
@@ -97,7 +103,9 @@ def test_a_block_ram_takes_only_a_plain_register(tmp_path):
     _, before, after = built(tmp_path, "".join(map(memory, MEMORIES)) + top + "endmodule\n", "top")
     for name, (width, _, taken) in MEMORIES.items():
         (ram,) = cells(after[name], "DP16KD")
+        assert set(modes(ram).values()) <= {"NORMAL"}
         if not taken:
+            ram["parameters"] |= modes(cells(before[name], "DP16KD")[0])
             assert after[name] == before[name], name
             continue
         assert len(cells(before[name], "TRELLIS_FF")) == width and not cells(after[name], "TRELLIS_FF")
@@ -118,4 +126,26 @@ def test_nextpnr_times_the_output_register(tmp_path, name):
       {name} ram(clk, clk, n[0], n[9:1], n[18:10], n, q, );
     endmodule"""
     (mhz,) = route(built(tmp_path, memory(name) + top, "top")[0], 1).fmax_mhz.values()
-    assert mhz > 200  # without that register, the block's own delay allows 172 MHz at most
+    assert 200 < mhz < 212  # without that register, the block's own delay allows 172 MHz at most; 212 is its rating
+
+
+def test_a_port_that_reads_while_it_writes_keeps_its_mode_and_a_wide_rom_gets_its_clock(tmp_path):
+    text = """module top(input clk, flag, input [8:0] at, d, output reg [8:0] old, output reg [35:0] q);
+      reg [8:0] words [0:511];
+      always @(posedge clk) begin old <= words[at]; if (flag) words[at] <= d; end
+      reg [35:0] rom [0:511], read;
+      integer i;
+      initial for (i = 0; i < 512; i = i + 1) rom[i] = (i * i * 36'h9e3779b97) ^ (i * 36'h7f4a7c15f >> 7);
+      always @(posedge clk) begin read <= rom[at]; q <= read; end
+    endmodule"""
+    netlist, before, after = built(tmp_path, text, "top")
+    ram, rom = sorted(cells(after["top"], "DP16KD"), key=lambda cell: int(cell["parameters"]["DATA_WIDTH_A"], 2))
+    assert sorted(modes(ram).values()) == ["NORMAL", "READBEFOREWRITE"]
+    assert rom["parameters"]["REGMODE_A"] == "OUTREG" and rom["connections"]["CEA"] == ["0"]
+    assert rom["connections"]["CLKA"] == rom["connections"]["CLKB"] == after["top"]["ports"]["clk"]["bits"]
+    assert round(clock_ratings({"modules": after}, netlist.board.ratings)[1].mhz, 1) == 154.6
+
+    synthesise(tmp_path, replace(netlist.board, ram_registers=False), {"a.v": text.encode()}, "top")
+    kept = json.loads((tmp_path / NETLIST).read_bytes())["modules"]["top"]
+    assert len(cells(kept, "TRELLIS_FF")) == len(cells(before["top"], "TRELLIS_FF")) == 36
+    assert "OUTREG" not in json.dumps(kept)

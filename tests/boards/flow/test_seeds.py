@@ -6,7 +6,7 @@ import pytest
 from treeldpc.boards.catalog import BOARDS
 from treeldpc.boards.flow import seeds
 from treeldpc.boards.flow.seeds import Search, route_best
-from treeldpc.boards.flow.toolchain import MAX_SEED, Netlist, NoFit
+from treeldpc.boards.flow.toolchain import MAX_SEED, NETLIST, Netlist, NoFit
 from treeldpc.common import BadInput, CheckFailed
 
 NEXTPNR = """\
@@ -35,6 +35,7 @@ def netlist(tmp_path, monkeypatch):
     monkeypatch.setenv("NEXTPNR_ECP5", str(program))
     monkeypatch.setattr(seeds, "free_cores", lambda: 2)
     monkeypatch.setattr(seeds, "_BYTES_PER_RUN", 1)
+    (tmp_path / NETLIST).write_text('{"modules": {"top": {"attributes": {"top": 1}, "cells": {}, "netnames": {}}}}')
     return Netlist(tmp_path, BOARDS["ulx3s-12f"], "", "key", 0)
 
 
