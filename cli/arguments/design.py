@@ -22,7 +22,7 @@ from treeldpc.hdl.plan.target import DEFAULT_TARGET
 from .code import ADAPTING, READING, add_code_options, code_from, given, named_folder
 from .values import integer, number, path
 
-_DESIGN = tuple(each.name for each in fields(Options) if each.name != "output")  # `args.output` is a path
+_DESIGN = tuple(each.name for each in fields(Options) if each.name not in ("output", "field"))
 _LONGEST_FOLDER = 200  # bytes; most file systems allow 255
 
 
