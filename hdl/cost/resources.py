@@ -14,7 +14,8 @@ class Pace:
 
     `turns` frames are decoded at once, and a step takes each of them `turns` clocks. A frame that stops after s steps
     keeps its turn for `turns * s + extra` clocks, and its latency is `turns * s + way_through`. Up to `slots` frames
-    can have been begun and not have left, and the ports take at least `ports` clocks a frame.
+    can have been begun and not have left, `waiting` more can be loaded whole and wait to begin, and the ports take at
+    least `ports` clocks a frame.
     """
 
     steps: int
@@ -27,6 +28,7 @@ class Pace:
     earliest: float = 0
     turns: int = 1
     slots: int = 2
+    waiting: int = 1
 
 
 @dataclass(frozen=True)
@@ -45,3 +47,10 @@ class Estimate:
     is_congested: bool = False
     """Whether its wires are likely to defeat nextpnr, although its cells fit."""
     pace: Pace | None = None
+    rank_factor: float | None = None
+    """What `merit` takes in place of `clock_factor`. Unlike a clock, it is not fitted anew, so defaults stay put."""
+
+    @property
+    def merit(self) -> float:
+        """By which the planner ranks cores when it is given no goal: about their frames a clock."""
+        return (self.rank_factor or self.clock_factor) / self.cycles_per_frame
