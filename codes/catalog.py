@@ -6,10 +6,22 @@ from pathlib import Path
 from treeldpc.common.errors import BadInput
 
 from .code import Code
-from .constructions.names import NAME_FORMS, nearest_name, parse_name
+from .constructions.names import FAMILIES, NAME_FORMS, nearest_name, parse_name, refuse_impossible
 from .folder import DESIGN, Document, stored_code
 from .formats import read_matrix
 from .selection import Columns
+
+STANDARDS = {"wifi": ["wifi"], "nr": ["nr"], "dvbs2": ["dvbs2_normal", "dvbs2_short"], "ccsds_ar4ja": ["ccsds_ar4ja"]}
+"""The names that stand for several codes, with their rows of `FAMILIES`."""
+
+
+def member_names(text: str) -> list[str]:
+    """The names of all the codes of `wifi`, `nr`, `dvbs2` or `ccsds_ar4ja`, and none for any other text.
+
+    The order is that of their numbers in a core, and is the same in every release.
+    """
+    families = [FAMILIES[key] for key in STANDARDS.get(text.strip().lower(), ())]
+    return [family.spell(numbers) for family in families for numbers in family.examples]
 
 
 def load_code(
@@ -31,8 +43,11 @@ def load_code(
     text, path = str(name_or_path), Path(os.path.expanduser(name_or_path))
     name = parse_name(text) if isinstance(name_or_path, str) else None
     if not name and not (text and os.path.exists(path)):
+        if members := member_names(text):
+            raise BadInput(f"{text} stands for {len(members)} codes; name one, from {members[0]} to {members[-1]}")
         if path.suffix or len(path.parts) > 1:
             raise BadInput(f"cannot read {text}: no such file; check the path")
+        refuse_impossible(text)
         hint = f"did you mean {nearest}?" if (nearest := nearest_name(text)) else "see `treeldpc codes`."
         raise BadInput(f"{text[:100]!r} is neither a code name nor a file; {hint} Names: {NAME_FORMS}")
     if name or path.is_dir():

@@ -95,3 +95,28 @@ def test_limits():
         load_code("eg_p2s2").encoder(4)
     with pytest.raises(BadInput, match="at most 4,294,967,296"):
         _ = Code.from_edges([0], [0], 100_000, 200_000).k
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_substitution_agrees_with_elimination(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    H = rng.random((8, 14)) < 0.3
+    H[np.arange(8), 6 + rng.permutation(8)] = True
+    expected = Code.from_dense(H).encoder()
+    monkeypatch.setattr("treeldpc.codes.encoder._LONG", 0)
+    encoder = Code.from_dense(H).encoder()
+    assert (type(encoder) is not type(expected)) == (expected.info_positions.tolist() == list(range(6)))
+    messages = rng.integers(2, size=(11, expected.k))
+    assert np.array_equal(encoder.encode(messages), expected.encode(messages))
+    assert np.array_equal(encoder.parity_matrix, expected.parity_matrix)
+    assert encoder.encode(messages[:0]).shape == (0, 14)
+
+
+def test_the_message_need_not_use_what_dependent_rows_leave():
+    H = [[1, 1, 1, 0, 0, 0], [0, 0, 1, 1, 1, 1], [1, 1, 0, 1, 1, 1]]
+    code = Code.from_dense(H).adapted(message_columns="0,1,3")
+    assert (Code.from_dense(H).k, code.k) == (4, 3)
+    assert code.encode(np.eye(3)).tolist() == [[1, 0, 1, 0, 0, 1], [0, 1, 1, 0, 0, 1], [0, 0, 0, 1, 0, 1]]
+    for columns in ("0:2", "0:3"):
+        with pytest.raises(BadInput, match="cannot carry"):
+            Code.from_dense(H).adapted(message_columns=columns)
