@@ -1,42 +1,29 @@
 """Turning a code or a stored design, a board's name and some options into a blueprint."""
 
-from dataclasses import asdict, dataclass, fields, replace
-from typing import Any
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Concatenate, ParamSpec
 
 from treeldpc.codes import Code
-from treeldpc.common.errors import CheckFailed
+from treeldpc.common.errors import BadInput, CheckFailed
 from treeldpc.golden import Arithmetic, default_arithmetic
-from treeldpc.hdl.blueprint import DEFAULT_TOP, Blueprint, Shape
-from treeldpc.hdl.plan.planner import Plan, check_decodable, estimate, plan, scheduled, shortfall, what_would_fit
+from treeldpc.golden.defaults import default_iterations
+from treeldpc.hdl.arch.registry import find_architecture
+from treeldpc.hdl.blueprint import DEFAULT_TOP, NO_EXTRAS, Blueprint, Extras, Shape, check_extras
+from treeldpc.hdl.plan.advice import unmet
+from treeldpc.hdl.plan.choice import Plan
+from treeldpc.hdl.plan.forecast import Job
+from treeldpc.hdl.plan.goal import NO_GOAL, Goal
+from treeldpc.hdl.plan.keywords import plain_errors
+from treeldpc.hdl.plan.options import MEANINGS
+from treeldpc.hdl.plan.options import Options as Options
+from treeldpc.hdl.plan.planner import check_decodable, plan, realised, require_fit
 from treeldpc.hdl.plan.target import DEFAULT_TARGET, Target
-from treeldpc.hdl.verilog.identifiers import check_module_name
 
-from .catalog import BOARDS, Board, find_board
+from .catalog import BOARDS, find_board
 
-
-@dataclass(frozen=True)
-class Options:
-    """The design options of the command line. What is None is kept from a stored design, or chosen."""
-
-    board: str | None = None
-    arch: str | None = None
-    lanes: int | None = None
-    beat: int | None = None
-    variant: str | None = None
-    turns: int | None = None
-    llr_bits: int | None = None
-    message_bits: int | None = None
-    llr_scale: float | None = None
-    scale: float | None = None
-    offset: float | None = None
-    max_iterations: int | None = None
-    name: str | None = None
-    output: str | None = None
-    field: int | None = None
-
-    def given(self, kind: Any) -> dict[str, Any]:
-        """Those that are set, among the fields of the dataclass `kind`."""
-        return {each.name: value for each in fields(kind) if (value := getattr(self, each.name)) is not None}
+P = ParamSpec("P")
 
 
 @dataclass(frozen=True)
@@ -48,17 +35,36 @@ class Decision:
     plan: Plan | None
 
 
+def _with_keywords_of(
+    declared: Callable[P, Options],
+) -> Callable[[Callable[..., Blueprint]], Callable[Concatenate[Code | Blueprint, P], Blueprint]]:
+    """Gives a function the design options as its keywords, in its signature and in its docstring."""
+
+    def decorate(function: Callable[..., Blueprint]) -> Callable[..., Blueprint]:
+        own = inspect.signature(function)
+        parameters = [own.parameters["source"], *inspect.signature(declared).parameters.values()]
+        vars(function)["__signature__"] = own.replace(parameters=parameters)
+        lines = (f"- `{name}`: {meaning}." for name, meaning in MEANINGS.items())
+        function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", *lines])
+        return plain_errors(function)
+
+    return decorate
+
+
+@_with_keywords_of(Options)
 def design_decoder(source: Code | Blueprint, **options: Any) -> Blueprint:
     """The decoder that `treeldpc gen` makes of a code, or of a stored design, with these design options.
 
-    The keywords are the command's: `board`, `arch`, `lanes`, `beat`, `variant`, `turns`, `llr_bits`, `message_bits`,
-    `llr_scale`, `scale`, `offset`, `max_iterations`, `name` and `output`. Raises CheckFailed if a board is named and
-    the decoder does not fit it.
+    Raises CheckFailed if a board is named and the decoder does not fit it, or if no decoder meets the goal.
 
-        design_decoder(load_code("type2_l3_p2s4", shorten="0:89"), board="icebreaker", output="message")
+        design_decoder(load_code("type2_l3_p2s4", shorten="0:89"), board="icebreaker", emit="message")
+
+    The keywords are the command's options. What is left out is kept from a stored design, or chosen.
     """
     if isinstance(source, Blueprint):
         return decide(source.design.code, Options(**options), source).blueprint
+    if not isinstance(source, Code):
+        raise BadInput(f"{source!r} is no code and no design; give load_code(NAME) or load_folder(FOLDER) first")
     return decide(source, Options(**options)).blueprint
 
 
@@ -67,54 +73,75 @@ def decide(code: Code, options: Options, stored: Blueprint | None = None, usual_
 
     With a `usual_board` the decoder must fit even if the options name none: that one, or else the stored design's.
     """
-    if options.name is not None:
-        check_module_name(options.name)
-    check_decodable(code)
-    board = options.board or (stored and stored.board) or usual_board or DEFAULT_TARGET.name
-    must_fit = bool(options.board or usual_board)
-    target = find_board(board, quiet=bool(stored and not options.board)).target
-    shape, widths = options.given(Shape), options.given(Arithmetic)
+    output = options.emit or (stored.output if stored else "codeword")
+    syndrome_input = (
+        bool(stored and stored.syndrome_input) if options.syndrome_input is None else options.syndrome_input
+    )
+    job = _job(code, options, stored, _target(options, stored, usual_board), Extras.of(output, syndrome_input))
+    shape, is_new_goal = options.given(Shape), bool(options.given(Goal).keys() - {"at_ebn0"})
+    is_kept = stored is not None and not shape and not is_new_goal and _builds_the_same(stored, job)
+    if stored and not is_new_goal:
+        shape = (asdict(stored.shape) if is_kept else _kept(stored, job, options)) | shape
 
-    planned = None
-    if stored and not shape and not widths and code.n == stored.design.code.n:
+    planned, must_fit = None, bool(options.board or usual_board)
+    if must_fit or not is_kept:
+        planned = plan(job, **shape)
         if must_fit:
-            _plan(code, stored.design.arithmetic, target, asdict(stored.shape), must_fit)
-        sized_for = target.name if options.board else stored.board
-        blueprint = replace(stored, design=replace(stored.design, code=code), board=sized_for)
+            require_fit(planned, shape, [board.target for board in BOARDS.values()])
+        if is_new_goal and not planned.meets_goal:
+            raise CheckFailed(unmet(planned))
+
+    if stored and is_kept:
+        design = replace(stored.design, code=code, max_iterations=job.limit)
+        board = job.target.name if options.board else stored.board
+        blueprint, planned = replace(stored, design=design, board=board, goal=job.goal, target=job.target), None
     else:
-        arithmetic = replace(stored.design.arithmetic, **widths) if stored else default_arithmetic(code, **widths)
-        planned = _plan(code, arithmetic, target, (_kept(stored, code, options) if stored else {}) | shape, must_fit)
-        limit, top = (stored.design.max_iterations, stored.top) if stored else (None, DEFAULT_TOP)
-        blueprint = scheduled(code, arithmetic, planned.choice.shape, limit, top, target.name)
-
-    if options.max_iterations is not None:
-        blueprint = replace(blueprint, design=replace(blueprint.design, max_iterations=options.max_iterations))
-    output = (stored or blueprint).output if options.output is None else options.output
-    return Decision(replace(blueprint, top=options.name or blueprint.top, output=output), target, planned)
+        assert planned
+        blueprint = realised(planned)
+    top = options.name or (stored.top if stored else DEFAULT_TOP)
+    return Decision(replace(blueprint, top=top, output=output, syndrome_input=syndrome_input), job.target, planned)
 
 
-def lack(blueprint: Blueprint, board: Board) -> str:
-    """What the decoder is expected to lack on a board, in words; empty if it fits."""
-    design, target = blueprint.design, board.target
-    return shortfall(estimate(design.code, design.arithmetic, blueprint.shape, target.family).resources, target)
+def _target(options: Options, stored: Blueprint | None, usual_board: str | None) -> Target:
+    if options.board or not stored or not stored.board:
+        return find_board(
+            options.board or usual_board or DEFAULT_TARGET.name, quiet=bool(stored and not options.board)
+        ).target
+    return stored.target or find_board(stored.board, quiet=True).target
 
 
-def _kept(stored: Blueprint, code: Code, options: Options) -> dict[str, Any]:
+def _job(code: Code, options: Options, stored: Blueprint | None, target: Target, extras: Extras) -> Job:
+    widths = options.given(Arithmetic)
+    field = widths.get("field", stored.design.field if stored else 2)
+    if stored and field != stored.design.field:
+        raise BadInput(
+            f"this design decodes over GF({stored.design.field}), not GF({field}); "
+            "drop --field, or start from the code in place of the design"
+        )
+    Arithmetic(8, 8, 1, 1, field=field)  # refuses a field that has no decoder, before a rank is taken over it
+    check_extras(extras, field)
+    check_decodable(code, field)
+    arithmetic = replace(stored.design.arithmetic, **widths) if stored else default_arithmetic(code, **widths)
+    limit = options.max_iterations or (stored.design.max_iterations if stored else default_iterations(code))
+    goal = replace(stored.goal if stored else NO_GOAL, **options.given(Goal))
+    return Job(code, arithmetic, limit, target, goal, extras)
+
+
+def _builds_the_same(stored: Blueprint, job: Job) -> bool:
+    """Whether a stored design's hardware can do the job as it is."""
+    return (stored.design.code.n, stored.design.arithmetic, stored.extras) == (job.code.n, job.arithmetic, job.extras)
+
+
+def _kept(stored: Blueprint, job: Job, options: Options) -> dict[str, Any]:
     """As much of a stored shape as still suits."""
     if options.arch not in (None, stored.shape.arch):
         return {}
-    if options.lanes not in (None, stored.shape.lanes) or code.n != stored.design.code.n:
+    if job.extras != NO_EXTRAS and not find_architecture(stored.shape.arch).with_extras:
+        return {}
+    if options.lanes not in (None, stored.shape.lanes) or job.code.n != stored.design.code.n:
         return {"arch": stored.shape.arch}
     shape = asdict(stored.shape)
     for changed, dependent in (("turns", "variant"), ("variant", "turns")):
         if getattr(options, changed) not in (None, getattr(stored.shape, changed)):
             del shape[dependent]
     return shape
-
-
-def _plan(code: Code, arithmetic: Arithmetic, target: Target, shape: dict[str, Any], must_fit: bool) -> Plan:
-    planned = plan(code, arithmetic, target, **shape)
-    if must_fit and not planned.fits:
-        advice = what_would_fit(code, arithmetic, planned, target, [board.target for board in BOARDS.values()])
-        raise CheckFailed(f"{planned.reason}; {advice}")
-    return planned

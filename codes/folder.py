@@ -1,8 +1,10 @@
 """The part of a design's folder that says what the code is, and the one parser of the folder's JSON files."""
 
 import json
+from copy import copy
+from dataclasses import is_dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, get_args, get_type_hints
 
 from treeldpc.common.errors import BadInput
 
@@ -10,12 +12,14 @@ from .code import Code
 from .formats import alist_text, read_matrix
 from .formats.text import decode_text, read_bytes
 
-FORMAT = 2
+FORMAT = 3
 """Of the folders that are written. Every earlier format is still read."""
 DESIGN = "design.json"
 MATRIX = "code.alist"
 
 _LARGEST = 2**40
+
+Record = TypeVar("Record")
 
 
 class Document:
@@ -45,6 +49,25 @@ class Document:
             raise self.damaged(f"has no {kind.__name__} under {key!r}")
         return value
 
+    def record(self, key: str, kind: type[Record]) -> Record | None:
+        """The dataclass whose fields are the object under a key, or None if the key is absent or null."""
+        if self.content.get(key) is None:
+            return None
+        part = copy(self)
+        part.content = self.get(key, dict)
+        return part.as_record(kind)
+
+    def as_record(self, kind: type[Record]) -> Record:
+        """The dataclass whose fields are keys of the document. A field that may be None may be absent."""
+        values = {}
+        for name, annotation in get_type_hints(kind).items():
+            wanted, *optional = get_args(annotation) or [annotation]
+            if not optional or self.content.get(name) is not None:
+                values[name] = self.record(name, wanted) if is_dataclass(wanted) else self.get(name, wanted)
+                if values[name] is None:
+                    raise self.damaged(f"has no object under {name!r}")
+        return kind(**values)
+
     def integers(self, key: str, within: dict[str, Any] | None = None) -> list[int]:
         """The list of whole numbers under a key of the document, or of an object `within` it."""
         values = (self.content if within is None else within).get(key)
@@ -68,15 +91,16 @@ def damaged_folder(folder: Path, cause: object) -> BadInput:
     return BadInput(f"{folder} is damaged ({cause}); restore it or run `treeldpc gen` again")
 
 
-def code_keys(code: Code) -> dict[str, Any]:
-    """What design.json says of the code."""
+def code_keys(code: Code, field: int = 2) -> dict[str, Any]:
+    """What design.json says of the code, which is read over GF(`field`)."""
+    encoder = code.encoder(field)
     return {
         "name": code.name,
         "n": code.n,
         "m": code.m,
-        "k": code.k,
+        "k": encoder.k,
         "edges": code.edges,
-        "info_positions": code.info_positions.tolist(),
+        "info_positions": encoder.info_positions.tolist(),
         **code.facts(),
     }
 

@@ -11,13 +11,16 @@ from treeldpc.common.errors import BadInput
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Design, Schedule
 
+from .plan.goal import NO_GOAL, Goal
+from .plan.target import Target
 from .verilog.identifiers import check_module_name
 
 DEFAULT_TOP = "ldpc_decoder"
 MAX_BEAT = 256
 MAX_TURNS = 8
-OUTPUTS = ("codeword", "message")
-"""What an output frame can carry: all n decided bits, or the k of them in the code's message columns."""
+SOFT_OUTPUTS = ("posterior", "extrinsic")
+OUTPUTS = ("codeword", "message", *SOFT_OUTPUTS)
+"""What an output frame can carry: all n decided bits, the k of them in the message columns, or a byte a column."""
 
 Layout = Mapping[str, Sequence[int]]
 """Tables that an architecture worked out along with its schedule. They are stored in the design's folder."""
@@ -43,6 +46,24 @@ class Shape:
         return f"{self.arch}{variant}, {self.lanes} lane{'s' * (self.lanes != 1)}{turns}, beat {self.beat}"
 
 
+@dataclass(frozen=True)
+class Extras:
+    """What a core does besides deciding bits. `soft` is one of `SOFT_OUTPUTS`, or empty."""
+
+    soft: str = ""
+    syndrome: bool = False
+
+    @classmethod
+    def of(cls, output: str, syndrome_input: bool = False) -> "Extras":
+        return cls(output if output in SOFT_OUTPUTS else "", syndrome_input)
+
+    def __str__(self) -> str:
+        return " or ".join(["soft output"] * bool(self.soft) + ["a syndrome input"] * self.syndrome)
+
+
+NO_EXTRAS = Extras()
+
+
 def check_beat(beat: int) -> None:
     """Raise BadInput unless a transfer can carry so many code bits."""
     if not 1 <= beat <= MAX_BEAT:
@@ -58,29 +79,40 @@ def check_turns(turns: int) -> None:
 def check_output(output: str) -> None:
     """Raise BadInput unless it is one of `OUTPUTS`."""
     if output not in OUTPUTS:
-        raise BadInput(f"output is {output!r}; choose {' or '.join(OUTPUTS)}")
+        raise BadInput(f"output is {output!r}; choose from {', '.join(OUTPUTS)}")
 
 
-def output_columns(code: Code, output: str) -> np.ndarray:
+def check_extras(extras: Extras, field: int) -> None:
+    """Raise BadInput unless a core over GF(`field`) can have them."""
+    if extras != NO_EXTRAS and field > 2:
+        raise BadInput(f"a core over GF({field}) cannot have {extras}; drop --field, or --emit and --syndrome-input")
+
+
+def output_columns(code: Code, output: str, field: int = 2) -> np.ndarray:
     """The columns of H whose decided bits an output frame carries, in the order in which it does."""
     check_output(output)
-    return code.info_positions if output == "message" else np.arange(code.n)
+    return code.encoder(field).info_positions if output == "message" else np.arange(code.n)
 
 
-def core_fingerprint(design: Design, output: str) -> str:
+def core_fingerprint(design: Design, output: str, syndrome_input: bool = False) -> str:
     """The design's own fingerprint, unless the output or the message's columns are not the usual ones.
 
     Bitstreams store it, so what goes into it must never change.
     """
-    if output == "codeword" and design.code.message_columns is None:
+    if output == "codeword" and design.code.message_columns is None and not syndrome_input:
         return design.fingerprint
-    columns = np.asarray(design.code.info_positions, "<i8").tobytes()
-    return hashlib.sha256(f"{design.fingerprint} {output} ".encode() + columns).hexdigest()
+    columns = np.asarray(design.encoder.info_positions, "<i8").tobytes()
+    return hashlib.sha256(
+        f"{design.fingerprint} {output} {'syndrome ' * syndrome_input}".encode() + columns
+    ).hexdigest()
 
 
 @dataclass(frozen=True, eq=False)
 class Blueprint:
-    """All that is needed to write `decoder.v`. `board` is the one it was sized for; `output` is in `OUTPUTS`."""
+    """All that is needed to write `decoder.v`. `output` is in `OUTPUTS`.
+
+    `board` names what it was sized for, `target` is what the planner knew of that, and `goal` is what was asked of it.
+    """
 
     design: Design
     shape: Shape
@@ -88,27 +120,41 @@ class Blueprint:
     top: str = DEFAULT_TOP
     board: str = ""
     output: str = "codeword"
+    syndrome_input: bool = False
+    goal: Goal = NO_GOAL
+    target: Target | None = None
 
     def __post_init__(self) -> None:
         check_module_name(self.top)
         check_beat(self.shape.beat)
         check_turns(self.shape.turns)
         check_output(self.output)
+        check_extras(self.extras, self.design.field)
+
+    @property
+    def designs(self) -> Sequence[Design]:
+        """One for each code that the core decodes, in the order of their numbers."""
+        return (self.design,)
+
+    @property
+    def extras(self) -> Extras:
+        """Its soft output and its syndrome input."""
+        return Extras.of(self.output, self.syndrome_input)
 
     @property
     def fingerprint(self) -> str:
         """64 hex digits. Two cores with the same fingerprint give the same bits and status for every frame."""
-        return core_fingerprint(self.design, self.output)
+        return core_fingerprint(self.design, self.output, self.syndrome_input)
 
     @property
     def beats(self) -> int:
-        """Transfers in an input frame."""
+        """Transfers of LLRs in an input frame."""
         return ceil_div(self.design.code.n, self.shape.beat)
 
     @property
     def output_columns(self) -> np.ndarray:
         """The columns of H whose decided bits an output frame carries, in the order in which it does."""
-        return output_columns(self.design.code, self.output)
+        return output_columns(self.design.code, self.output, self.design.field)
 
     @property
     def output_bits(self) -> int:

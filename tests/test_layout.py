@@ -14,8 +14,8 @@ PARAMETERS = {
     *("default_arithmetic", "default_iterations"),
     *("Counts", "DRAW_BITS", "LIMIT_BITS", "TAUSWORTHE", "source_code"),
 }
-# These write the model's answers and its table into a design's folder, and no hardware.
-NOT_HARDWARE = {"hdl/output/testbench.py", "hdl/output/stored.py"}
+# These write the model's answers and its table into a design's folder, or count its iterations. They make no hardware.
+NOT_HARDWARE = {"hdl/output/testbench.py", "hdl/output/stored.py", "hdl/plan/trial.py"}
 
 
 def imports(source, package):

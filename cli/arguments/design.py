@@ -1,28 +1,32 @@
 """The design options, the same for every command that means a decoder, and the folders that they lead to."""
 
 import argparse
+import difflib
 import hashlib
 import re
-from dataclasses import fields
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from treeldpc.boards.catalog import BOARDS, Board, find_board
-from treeldpc.boards.decision import Decision, Options, decide
+from treeldpc.boards.catalog import Board, find_board
+from treeldpc.boards.decision import Decision, decide
 from treeldpc.codes.catalog import refuse_file_options
-from treeldpc.common.progress import notice, step
+from treeldpc.common.progress import notice, step, warn
 from treeldpc.golden.design import MAX_ITERATIONS
-from treeldpc.hdl.arch.registry import ARCHITECTURES
-from treeldpc.hdl.blueprint import DEFAULT_TOP, MAX_BEAT, MAX_TURNS, OUTPUTS, Blueprint
+from treeldpc.hdl.blueprint import OUTPUTS, Blueprint
 from treeldpc.hdl.output.generate import write_folder
 from treeldpc.hdl.output.provenance import disagreement
 from treeldpc.hdl.output.stored import VERILOG, is_current, load_folder
+from treeldpc.hdl.plan.options import MEANINGS, Meaning, Options
+from treeldpc.hdl.plan.report import guarantee_line, plan_line
 from treeldpc.hdl.plan.target import DEFAULT_TARGET
 
 from .code import ADAPTING, READING, add_code_options, code_from, given, named_folder
 from .values import integer, number, path
 
-_DESIGN = tuple(each.name for each in fields(Options) if each.name not in ("output", "field"))
+_DESIGN = tuple(name for name in MEANINGS if name != "output")
+_BITS = ("codeword", "message")
+_SLIP = 0.6  # how like one of OUTPUTS a word must be to pass for a slip
 _LONGEST_FOLDER = 200  # bytes; most file systems allow 255
 
 
@@ -33,21 +37,29 @@ def add_design_options(
     parser.set_defaults(usual_board=board, destination=None)
     add_code_options(parser)
     add = parser.add_argument_group("design options (each has a default that suits the code and board)").add_argument
-    add("--board", help=f"size the core for this board: ulx3s, {', '.join(BOARDS)}")
-    add("--arch", type=str.lower, choices=list(ARCHITECTURES))
-    add("--lanes", type=integer(1, 2**20), metavar="N", help="checks a clock (ring) or edges a clock (folded)")
-    add("--beat", type=integer(1, MAX_BEAT), metavar="N", help="code bits in a transfer")
-    add("--variant", type=str.lower, help="a way of building the architecture; see docs/architectures.md")
-    add("--turns", type=integer(1, MAX_TURNS), metavar="N", help="frames that take turns in a ring")
-    add("--llr-bits", type=integer(2, 8), metavar="BITS", help="width to which input LLRs are saturated")
-    add("--message-bits", type=integer(2, 8), metavar="BITS", help="width of a check's messages, with the sign")
-    add("--llr-scale", type=number(0.001, 1000), metavar="X", help="input integers for one unit of natural-log LLR")
-    add("--scale", type=number(0.01, 1), metavar="A", help="factor of normalised min-sum")
-    add("--offset", type=number(0, 126), metavar="B", help="offset of offset min-sum, taken after scaling")
-    add("--max-iterations", type=integer(1, most_iterations), metavar="I", help="default iteration limit")
-    add("--name", help=f"the top module's name (default {DEFAULT_TOP})")
-    kinds = "{" + ",".join(OUTPUTS) + "}"
-    add("--output", action=_Output, dest="frame_output", metavar=kinds, help="the bits that the core gives (codeword)")
+    for name, meaning in MEANINGS.items():
+        if name == "max_iterations":
+            meaning = replace(meaning, limits=(1, most_iterations))
+        special = {"action": _Output, "dest": "emit", "type": None, "choices": None} if name == "output" else {}
+        add(f"--{name.replace('_', '-')}", help=meaning.help, **_reading(meaning) | special)
+
+
+def _reading(meaning: Meaning) -> dict[str, Any]:
+    """How argparse reads an option."""
+    if meaning.kind is bool:
+        return {"action": "store_true", "default": None}
+    if meaning.kind is str:
+        symbol = "{" + ",".join(meaning.choices) + "}" if meaning.choices else meaning.symbol
+        return {
+            "type": str.lower if meaning.is_caseless else str,
+            "choices": meaning.choices or None,
+            "metavar": symbol,
+        }
+    low, high = meaning.limits
+    return {
+        "type": integer(int(low), int(high)) if meaning.kind is int else number(low, high),
+        "metavar": meaning.symbol,
+    }
 
 
 def add_destination(parser: argparse.ArgumentParser, metavar: str, help: str, *, required: bool = False) -> None:
@@ -57,14 +69,16 @@ def add_destination(parser: argparse.ArgumentParser, metavar: str, help: str, *,
 
 
 class _Output(argparse.Action):
-    """`--output` is a design option, and with any value but that option's own it is the long form of `-o`."""
+    """`--output codeword|message` means `--emit`, and with any other value it is the long form of `-o`."""
 
     def __call__(self, parser: argparse.ArgumentParser, args: argparse.Namespace, value: Any, _: Any = None) -> None:
-        if value.lower() in OUTPUTS:
-            args.frame_output = value.lower()
+        if value.lower() in _BITS:
+            args.emit = value.lower()
         elif args.destination is None:
-            raise argparse.ArgumentError(self, f"{value!r} is neither {' nor '.join(OUTPUTS)}")
+            raise argparse.ArgumentError(self, f"{value!r} is neither {' nor '.join(_BITS)}; see --emit")
         else:
+            for meant in difflib.get_close_matches(value.lower(), OUTPUTS, 1, _SLIP) if value.isalpha() else ():
+                warn(f"--output {value} is taken as a path, like -o; if the core is meant, say --emit {meant}")
             try:
                 args.output, args.destination.required = path(value), False
             except argparse.ArgumentTypeError as error:
@@ -76,14 +90,16 @@ def decision_from(args: argparse.Namespace) -> Decision:
     if folder := named_folder(args):
         refuse_file_options(args.code, **given(args, READING))
         stored = load_folder(folder)
+        if problem := disagreement(folder, stored):
+            warn(problem)
         code = stored.design.code.adapted(**given(args, ADAPTING))
     else:
         stored, code = None, code_from(args)
-    decision = decide(code, Options(**given(args, _DESIGN), output=args.frame_output), stored, args.usual_board)
-    if decision.plan:
-        choice = decision.plan.choice
-        figures = f"{choice.resources.luts:,} LUTs and {choice.coded_mbps:,.0f} Mb/s on {decision.target.name}"
-        notice(f"Plan: {choice.shape}; about {figures}.")
+    decision = decide(code, Options(**given(args, _DESIGN)), stored, args.usual_board)
+    if planned := decision.plan:
+        notice(plan_line(planned))
+        if planned.choice.job.goal.has_guarantee:
+            notice(guarantee_line(planned.choice))
     return decision
 
 
@@ -99,7 +115,7 @@ def board_from(args: argparse.Namespace, blueprint: Blueprint) -> Board:
 
 def default_folder(args: argparse.Namespace, blueprint: Blueprint) -> Path:
     """The folder that CODE names, or one under build/ that no other choice of options shares."""
-    changes = given(args, (*READING, *ADAPTING, *_DESIGN, "frame_output"))
+    changes = given(args, (*READING, *ADAPTING, *_DESIGN))
     changes.pop("board", None)
     if (source := named_folder(args)) and not changes:
         return source
@@ -115,7 +131,7 @@ def default_folder(args: argparse.Namespace, blueprint: Blueprint) -> Path:
 
 
 def _part(key: str, value: Any) -> str:
-    if key in ("arch", "variant", "frame_output"):
+    if key in ("arch", "variant", "emit"):
         return value
     return key if value is True else f"{key}_{value}".replace(":", "to")
 
@@ -129,5 +145,5 @@ def generated(args: argparse.Namespace) -> tuple[Path, Blueprint]:
         with step(f"Generating {folder}"):
             write_folder(blueprint, folder)
     elif problem := disagreement(folder, blueprint):
-        notice(f"Warning: {problem}.")
+        warn(problem)
     return folder, blueprint

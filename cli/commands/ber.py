@@ -52,7 +52,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     noise("--ebn0", type=decibels, metavar="X", help="BPSK over AWGN, in dB: a value or start:stop:step")
     noise("--crossover", type=levels(1e-9, 0.999), metavar="X", help="a symmetric channel's error probability")
     add = parser.add_argument
-    add("--field", type=integer(2, 251), default=2, metavar="P", help="read H over GF(P); needs --crossover")
     add("--decoder", type=str.lower, choices=("fixed", *RULES), help="default: fixed, the design bit for bit")
     add(
         "--schedule",
@@ -113,7 +112,7 @@ def run(args: argparse.Namespace) -> Report:
 
 
 def _check_failures(args: argparse.Namespace) -> None:
-    if args.field != 2:
+    if args.field not in (None, 2):
         raise BadInput("--failures reports the trapping sets of binary codes; drop it, or --field")
     if args.failures.suffix.lower() in (".npy", ".npz", ".mat", ".csv"):
         raise BadInput(f"--failures writes JSON, which {args.failures} would belie; end its name in .json")
@@ -158,7 +157,7 @@ def _refuse(args: argparse.Namespace, names: tuple[str, ...], reason: str) -> No
 
 def _design(args: argparse.Namespace) -> tuple[AnyDesign, str]:
     """The decoder, and which bits its core gives."""
-    decoder = args.decoder or ("fixed" if args.field == 2 else "sum-product")
+    decoder = args.decoder or ("fixed" if args.field in (None, 2) else "sum-product")
     if args.port is not None:
         _refuse(args, ("schedule", "crossover", "scheduler", "workers"), "has no meaning on a board")
         if decoder != "fixed":
@@ -167,8 +166,8 @@ def _design(args: argparse.Namespace) -> tuple[AnyDesign, str]:
         _refuse(args, _HARDWARE + _QUANTISER, f"has no meaning for floating-point {decoder}")
         usual = load_folder(folder).design.max_iterations if (folder := named_folder(args)) else DEFAULT_ITERATIONS
         settings = args.schedule or "flooding", args.max_iterations or usual, args.scale or 1.0, args.offset or 0.0
-        return FloatingDesign(code_from(args), decoder, *settings, args.field), "codeword"
-    if args.field != 2:
+        return FloatingDesign(code_from(args), decoder, *settings, args.field or 2), "codeword"
+    if args.field not in (None, 2):
         raise BadInput("the fixed-point decoder is binary; drop --field, or use --decoder sum-product")
     if args.schedule:
         return _with_schedule(args), "codeword"

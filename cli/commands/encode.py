@@ -10,7 +10,6 @@ from treeldpc.common.errors import BadInput
 from ..arguments.code import code_from
 from ..arguments.design import add_design_options, add_destination
 from ..arguments.outputs import check_output, files_of
-from ..arguments.values import integer
 from ..arguments.values import path as given_path
 from ..frames.files import add_frame_options, check_format, read_frames, write_frames
 from ..report import Report
@@ -22,13 +21,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", type=given_path, metavar="FILE", help="messages of k bits: text, CSV, .npy, .mat, .u8 or packed .bin")
     add_destination(parser, "FILE", "codewords of n bits, in the same formats", required=True)
     add_frame_options(parser)
-    add("--field", type=integer(2, 251), default=2, metavar="P", help="read H over GF(P)")
 
 
 def run(args: argparse.Namespace) -> Report:
     check_format(args.output)
     check_output(args.output, args.file, *files_of(args.code))
-    code = code_from(args)
+    code, args.field = code_from(args), args.field or 2
     encoder = code.encoder(args.field)
     if not encoder.k:
         raise BadInput(f"{code.name} has k = 0 over GF({args.field}), so it carries no message; use another code")

@@ -3,11 +3,13 @@
 import argparse
 
 from treeldpc.boards.catalog import BOARDS
-from treeldpc.boards.decision import Decision, lack
+from treeldpc.boards.decision import Decision
 from treeldpc.common.progress import step, warn
 from treeldpc.hdl.output.generate import write_folder
 from treeldpc.hdl.output.stored import describe
-from treeldpc.hdl.plan.rivals import rivals
+from treeldpc.hdl.plan.advice import holders
+from treeldpc.hdl.plan.forecast import forecast
+from treeldpc.hdl.plan.report import table
 
 from ..arguments.design import add_design_options, add_destination, decision_from, default_folder
 from ..report import Report
@@ -29,20 +31,22 @@ def run(args: argparse.Namespace) -> Report:
     with step(f"Generating {folder}"):
         paths = write_folder(blueprint, folder, encoder=args.encoder)
     code, arithmetic = blueprint.design.code, blueprint.design.arithmetic
+    field = f" over GF({arithmetic.field})" * (arithmetic.field > 2)
     lines = [
-        f"{blueprint.top}: ({code.n},{code.k}) {code.name}; {blueprint.shape}",
+        f"{blueprint.top}: ({code.n},{blueprint.design.encoder.k}) {code.name}{field}; {blueprint.shape}",
         f"{arithmetic.llr_bits}-bit LLRs at scale {arithmetic.llr_scale:g}, {arithmetic.message_bits}-bit messages, "
         f"at most {blueprint.design.max_iterations} iterations; it gives the {blueprint.output}",
         *(f"wrote {each}" for each in paths),
     ]
     if args.explain:
-        lines += ["", rivals(decision.plan, decision.target) if decision.plan else _KEPT]
+        lines += ["", table(decision.plan) if decision.plan else _KEPT]
     _warn_unless_it_fits(decision)
     return Report(describe(blueprint), "\n".join(lines))
 
 
 def _warn_unless_it_fits(decision: Decision) -> None:
-    if needs := lack(decision.blueprint, BOARDS[decision.target.name]):
-        roomy = ", ".join(name for name, board in BOARDS.items() if not lack(decision.blueprint, board))
+    core = forecast(decision.blueprint, decision.target)
+    if core.shortfall:
+        roomy = ", ".join(holders(core, [board.target for board in BOARDS.values()]))
         verdict = f"fits {roomy}, but not its own board" if roomy else "fits no listed board"
-        warn(f"this core {verdict}: it needs about {needs}", at_once=False)
+        warn(f"this core {verdict}: it needs about {core.shortfall}", at_once=False)

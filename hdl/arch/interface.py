@@ -7,7 +7,7 @@ from typing import NamedTuple
 from treeldpc.codes import Code
 from treeldpc.golden import Arithmetic, Schedule
 
-from ..blueprint import Blueprint, Layout, Shape
+from ..blueprint import Blueprint, Extras, Layout, Shape
 from ..cost.resources import Estimate
 from ..lib.words import Engine
 
@@ -32,7 +32,7 @@ class Architecture:
     """The shapes worth costing, each with its natural beat; those with the given lanes, if any are given.
     Raises BadInput, with the reason, if the code or the lane count does not suit."""
     estimate: Callable[[Code, Arithmetic, Shape, str], Estimate]
-    """The cost on a family, "ecp5" or "ice40"."""
+    """The cost on a family. Raises BadInput, with the reason, if the shape cannot have the arithmetic."""
     schedule: Callable[[Code, Arithmetic, Shape], tuple[Schedule, Layout]]
     engine: Callable[[Blueprint], Engine]
     timing: Callable[[Blueprint, int], Timing]
@@ -40,3 +40,7 @@ class Architecture:
     check: Callable[[Blueprint], object]
     """Raises BadInput if a stored shape is none that this architecture can have."""
     variants: tuple[str, ...] = ("",)
+    with_extras: Callable[[Estimate, Code, Arithmetic, Shape, str, Extras], Estimate] | None = None
+    """What `estimate`'s result becomes with soft output or a syndrome input; None if it can have neither."""
+    any_field: bool = False
+    """Whether it also decodes over GF(p) for odd p."""

@@ -12,7 +12,7 @@ from treeldpc.families.family import Family
 from ..blueprint import Blueprint
 from ..core.decoder import port_signature
 from ..core.magnitudes import posterior_bits, thresholds
-from ..plan.planner import estimate
+from ..plan.forecast import estimate
 from .clocks import timing_diagram, timings
 from .ports import decoder_notes
 
@@ -27,10 +27,10 @@ def _summary(blueprint: Blueprint) -> str:
     code, arithmetic = design.code, design.arithmetic
     output = f"the {blueprint.output_bits} {'message' if blueprint.output == 'message' else 'code'} bits"
     rows = {
-        "Code": f"n = {code.n}, k = {code.k}, {code.m} checks, {code.edges} edges; H is in `code.alist`",
+        "Code": f"n = {code.n}, k = {design.encoder.k}, {code.m} checks, {code.edges} edges; H is in `code.alist`",
         "Shortened": code.shortened and f"columns {_ranges(code.shortened)} of the longer code are 0, and are left out",
         "Punctured": code.punctured and f"columns {_ranges(code.punctured)} are not sent; give zero LLRs for them",
-        "Message columns": _ranges(tuple(code.info_positions.tolist())),
+        "Message columns": _ranges(tuple(design.encoder.info_positions.tolist())),
         "Architecture": shape,
         "Input": f"{code.n} LLRs in {_transfers(code.n, shape.beat)}",
         "Output": f"{output} in {_transfers(blueprint.output_bits, shape.beat)}",
@@ -49,7 +49,7 @@ def _summary(blueprint: Blueprint) -> str:
     table = "".join(f"| {name} | {text} |\n" for name, text in rows.items() if text)
     return f"""# `{blueprint.top}`
 
-A min-sum decoder for the ({code.n},{code.k}) code {_plain(code.name)}, in one Verilog-2005 file, `decoder.v`.
+A min-sum decoder for the ({code.n},{design.encoder.k}) code {_plain(code.name)}, in one Verilog-2005 file, `decoder.v`.
 
 | | |
 |---|---|
@@ -65,7 +65,7 @@ def _transfers(bits: int, beat: int) -> str:
 
 
 def _estimate(blueprint: Blueprint, family: Family) -> str:
-    cost = estimate(blueprint.design.code, blueprint.design.arithmetic, blueprint.shape, family.name)
+    cost = estimate(blueprint.design.code, blueprint.design.arithmetic, blueprint.shape, family.name, blueprint.extras)
     rates = sorted({round(device.usual_mhz * cost.clock_factor) for device in family.devices.values()})
     clock = f"{rates[0]} to {rates[-1]} MHz, by device" if len(rates) > 1 else f"{rates[0]} MHz"
     return f"{cost.resources}; if that fits, a clock rate of about {clock}"

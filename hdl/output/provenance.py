@@ -8,7 +8,7 @@ from treeldpc.codes.folder import DESIGN
 from treeldpc.common.errors import BadInput
 
 from ..blueprint import Blueprint
-from .stored import ENCODER, VERILOG
+from .stored import ENCODER, VERILOG, contradicted_keys
 
 _OPTIONAL = (ENCODER, "model.c", "model.h")  # a folder that `gen` wrote need not have these, so they may be a user's
 _HEAD_BYTES = 16_384  # leaves room for a licence that a user has put above the header
@@ -39,14 +39,15 @@ def check_replaceable(folder: Path, files: Mapping[str, str]) -> None:
 
 
 def disagreement(folder: Path, blueprint: Blueprint) -> str:
-    """A sentence if the header of the folder's decoder.v says that it is not this blueprint's; otherwise empty."""
+    """A sentence if the folder, from which this blueprint was read, has been edited into another design; or empty."""
     header = _HEADER.search(_head(folder / VERILOG))
-    if not header or header.groups() == (str(blueprint.shape.beat), blueprint.fingerprint, blueprint.top):
+    if header and header.groups() != (str(blueprint.shape.beat), blueprint.fingerprint, blueprint.top):
+        fault = f"{folder / VERILOG} was written for another design than the folder now describes"
+    elif keys := contradicted_keys(folder, blueprint):
+        fault = f"{folder} has been edited: {', '.join(keys)} in {DESIGN} no longer follow from its other content"
+    else:
         return ""
-    return (
-        f"{folder / VERILOG} was written for another design than the folder now describes; "
-        "undo the edit, or run `treeldpc gen` on the folder to write it again"
-    )
+    return f"{fault}; undo the edit, or run `treeldpc gen` on the folder to write it again"
 
 
 def _head(path: Path) -> str:

@@ -27,15 +27,25 @@ from treeldpc.golden.model import magnitude_table
 
 from ..arch.registry import find_architecture
 from ..blueprint import Blueprint, Shape
+from ..plan.forecast import forecast
+from ..plan.goal import NO_GOAL, Goal
+from ..plan.options import Options
+from ..plan.target import Target
 
 VERILOG = "decoder.v"
 ENCODER = "encoder.v"
 SCHEDULE = "schedule.json"
 
+# By format: the keys that it added, with what they are in an earlier folder.
+_ADDED: dict[int, dict[str, Any]] = {
+    2: {"turns": 1, "output": "codeword"},
+    3: {"field": 2, "syndrome_input": False},
+}
+
 
 def describe(blueprint: Blueprint) -> dict[str, Any]:
     """The content of design.json."""
-    design, code = blueprint.design, blueprint.design.code
+    design, target = blueprint.design, blueprint.target
     return {
         "format": FORMAT,
         "generator": generator(),
@@ -43,13 +53,31 @@ def describe(blueprint: Blueprint) -> dict[str, Any]:
         "board": blueprint.board,
         **asdict(blueprint.shape),
         "output": blueprint.output,
+        "syndrome_input": blueprint.syndrome_input,
         **asdict(design.arithmetic),
         "max_iterations": design.max_iterations,
+        "goal": blueprint.goal.asked,
+        "target": target and asdict(target),
+        "plan": target and forecast(blueprint, target).figures(),
+        **_derived(blueprint),
+    }
+
+
+def _derived(blueprint: Blueprint) -> dict[str, Any]:
+    design = blueprint.design
+    return {
         "fingerprint": design.fingerprint,
         "core_fingerprint": blueprint.fingerprint,
         "magnitudes": magnitude_table(design.arithmetic).tolist(),
-        **code_keys(code),
+        **code_keys(design.code, design.field),
     }
+
+
+def contradicted_keys(folder: Path, blueprint: Blueprint) -> list[str]:
+    """The keys of design.json that do not follow from the rest of the folder, which holds this blueprint."""
+    stored, derived = Document(folder, DESIGN).content, _derived(blueprint)
+    keys = ("fingerprint", "core_fingerprint", "magnitudes", "k", "edges", "info_positions")
+    return [key for key in keys if stored.get(key, derived[key]) != derived[key]]
 
 
 def design_files(blueprint: Blueprint) -> dict[str, str]:
@@ -80,11 +108,10 @@ def load_folder(folder: str | os.PathLike[str]) -> Blueprint:
     """The blueprint that `gen` stored in a folder."""
     folder = Path(folder)
     stored, times = Document(folder, DESIGN), Document(folder, SCHEDULE)
-    if stored.format == 1:
-        stored.content |= {"turns": 1, "output": "codeword"}
-    stored.content.setdefault("field", 2)
+    for later in range(stored.format + 1, FORMAT + 1):
+        stored.content |= _ADDED[later]
     code = stored_code(folder, stored)
-    shape = Shape(**{field.name: stored.get(field.name, field.type) for field in fields(Shape)})
+    shape = stored.as_record(Shape)
     numbers = {field.name: stored.get(field.name, field.type) for field in fields(Arithmetic)}
     period, first_test = times.get("period", int), times.get("first_test", int)
     read, land = (_edge_times(times, key, code) for key in ("read", "land"))
@@ -92,12 +119,17 @@ def load_folder(folder: str | os.PathLike[str]) -> Blueprint:
     tables = times.get("layout", dict)
     layout = {key: times.integers(key, tables) for key in tables}
     limit, top, board = stored.get("max_iterations", int), stored.get("top", str), stored.get("board", str)
-    output = stored.get("output", str)
+    output, syndrome_input = stored.get("output", str), stored.get("syndrome_input", bool)
+    goal, target = stored.record("goal", Goal) or NO_GOAL, stored.record("target", Target)
     try:
         architecture = find_architecture(shape.arch)
         if shape.variant not in architecture.variants:
             raise BadInput(f"{shape.arch} has no variant {shape.variant!r}")
-        blueprint = Blueprint(Design(code, Arithmetic(**numbers), schedule, limit), shape, layout, top, board, output)
+        Options(**goal.asked)
+        design = Design(code, Arithmetic(**numbers), schedule, limit)
+        blueprint = Blueprint(
+            design, shape, layout, top, board, output, syndrome_input, goal, target and target.checked()
+        )
         architecture.check(blueprint)
         return blueprint
     except BadInput as error:

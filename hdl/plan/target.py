@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from treeldpc.common.errors import BadInput
 from treeldpc.families import DEFAULT_DEVICE, FAMILIES
 
 from ..cost.resources import Resources
@@ -20,6 +21,34 @@ class Target:
     usual_mhz: float
     reserved: Resources = field(default_factory=Resources)
     fill: float | None = None
+
+    def checked(self) -> "Target":
+        """Itself. Raises BadInput for figures that no part has."""
+        if self.family not in FAMILIES or not min(self.capacity.luts, self.capacity.ffs, self.usual_mhz) > 0:
+            raise BadInput(f"target {self.name!r} is of no known family, or has no logic or no clock")
+        return self
+
+    def share(self, needed: Resources) -> float:
+        """The largest share that a core takes of any one resource."""
+        has = self.capacity
+        return max(needed.luts / has.luts, needed.ffs / has.ffs, needed.brams / (has.brams or 0.5))
+
+    def shortfall(self, needed: Resources) -> str:
+        """What a core that needs so much, with the link beside it, would lack here; empty if it fits."""
+        total, has = needed + self.reserved, self.capacity
+        fill = self.fill or FAMILIES[self.family].fabric.fill
+        link = " with the link" * (self.reserved != Resources())
+        limits = (
+            ("LUTs", total.luts, has.luts, fill),
+            ("FFs", total.ffs, has.ffs, fill),
+            ("block RAMs", total.brams, has.brams, 1),
+        )
+        return " and ".join(
+            f"{count:,} {kind}{link}, where {self.name} has {capacity:,}"
+            + (f" and routes {int(capacity * share):,}" if count <= capacity else "")
+            for kind, count, capacity, share in limits
+            if count > capacity * share
+        )
 
 
 DEFAULT_TARGET = Target(

@@ -14,7 +14,7 @@ def test_json_is_the_content_of_design_json(treeldpc):
     design = json.loads(out)
     assert status == 0 and "Plan: " in err
     assert design == json.loads(Path("build/type2_l3_p2s1/design.json").read_text())
-    assert (design["format"], design["top"], design["n"], design["k"]) == (2, "ldpc_decoder", 7, 3)
+    assert (design["format"], design["top"], design["n"], design["k"]) == (3, "ldpc_decoder", 7, 3)
     assert {"arch", "lanes", "beat", "llr_bits", "llr_scale", "max_iterations"} <= design.keys()
 
 
@@ -137,7 +137,7 @@ def test_an_edited_design_gets_no_bitstream_until_its_verilog_follows(edit, tree
     Path("mine/design.json").write_text(json.dumps(design | edit))
     status, _, err = treeldpc("bitstream", "mine")
     assert status == 2 and "written for another design" in err
-    assert "Warning: mine/decoder.v was written for another design" in treeldpc("measure", "mine", "--synth-only")[2]
+    assert "warning: mine/decoder.v was written for another design" in treeldpc("measure", "mine", "--synth-only")[2]
     treeldpc("gen", "mine")
     err = treeldpc("bitstream", "mine", "--no-tester")[2]
     assert "Synthesising" in err and "another design" not in err

@@ -4,12 +4,13 @@ from treeldpc.boards.catalog import BOARDS
 from treeldpc.codes import Code, load_code
 from treeldpc.common import BadInput, CheckFailed
 from treeldpc.golden import default_arithmetic
-from treeldpc.hdl.plan.planner import make_blueprint, plan, shortfall
+from treeldpc.hdl.plan.forecast import Job
+from treeldpc.hdl.plan.planner import make_blueprint, plan
 from treeldpc.hdl.plan.target import DEFAULT_TARGET
 
 
 def planned(code, board="ulx3s-85f", **options):
-    return plan(code, default_arithmetic(code), BOARDS[board].target, **options)
+    return plan(Job(code, default_arithmetic(code), 30, BOARDS[board].target), **options)
 
 
 @pytest.mark.parametrize(
@@ -25,12 +26,12 @@ def planned(code, board="ulx3s-85f", **options):
 def test_each_architecture_is_chosen_where_it_is_best(name, board, arch):
     result = planned(load_code(name), board)
     assert (result.choice.shape.arch, result.fits) == (arch, True)
-    assert not shortfall(result.choice.resources, BOARDS[board].target)
+    assert not result.choice.shortfall
 
 
 def test_a_larger_board_never_gets_a_slower_core():
     code = load_code("type2_l3_p2s4")
-    speeds = [planned(code, f"ulx3s-{size}f").choice.coded_mbps for size in (12, 25, 45, 85)]
+    speeds = [planned(code, f"ulx3s-{size}f").choice.cost.merit for size in (12, 25, 45, 85)]
     assert speeds == sorted(speeds) and speeds[0] < speeds[-1]
 
 
@@ -70,16 +71,16 @@ def test_options_that_cannot_work_are_refused(name, options, message):
 @pytest.mark.repeat
 def test_a_ring_that_may_never_route_is_chosen_only_on_request():
     code = load_code("type2_l4_p3s2")
-    free = plan(code, default_arithmetic(code), arch="ring", lanes=20)
-    asked = plan(code, default_arithmetic(code), arch="ring", lanes=20, variant="preload", turns=1, beat=20)
-    assert asked.fits and asked.choice.is_congested and asked.choice.coded_mbps > free.choice.coded_mbps
-    assert free.choice.shape.variant == "indexed" and free.choice.coded_mbps > 750
+    free = planned(code, arch="ring", lanes=20)
+    asked = planned(code, arch="ring", lanes=20, variant="preload", turns=1, beat=20)
+    assert asked.fits and asked.choice.cost.is_congested and asked.choice.cost.merit > free.choice.cost.merit
+    assert free.choice.shape.variant == "indexed" and free.choice.mbps > 500
 
 
 @pytest.mark.repeat
 @pytest.mark.parametrize("name", ["type1b_p11s1", "type1b_p5s2", "type2_l4_p2s3", "type2_l4_p3s2", "wifi_n648_r12"])
 def test_no_core_that_fits_is_many_times_as_fast_as_the_chosen_one(name):
     result = planned(load_code(name))
-    fitting = (each for each in result.candidates if not shortfall(each.resources, DEFAULT_TARGET))
-    assert not result.choice.is_congested
-    assert max(each.coded_mbps for each in fitting) < 4 * result.choice.coded_mbps
+    fitting = (each for each in result.verdicts if not each.shortfall)
+    assert not result.choice.cost.is_congested
+    assert max(each.cost.merit for each in fitting) < 4 * result.choice.cost.merit

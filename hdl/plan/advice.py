@@ -1,0 +1,75 @@
+"""What to tell a user whose core does not fit, or whose goal cannot be met."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from .choice import Plan, Verdict
+from .forecast import Candidate, weigh
+from .goal import Demand, figure
+from .target import Target
+
+
+def no_fit(planned: Plan) -> str:
+    """What the nearest candidate lacks."""
+    nearest = planned.choice
+    which = "smallest" if len(planned.verdicts) > 1 else "only"
+    return f"nothing fits: the {which} choice, {nearest.shape}, needs about {nearest.shortfall}"
+
+
+def what_would_fit(failed: Plan, free: Plan, others: Sequence[Target]) -> str:
+    """Other options, if `free`, the plan without any, fits; or those of the `others` that would hold the core."""
+    advice = []
+    if free.fits:
+        advice.append(f"{free.choice.shape} would fit: give the code without --arch, --lanes and --beat")
+    if roomy := holders(failed.choice, others):
+        advice.append(f"it would fit --board {', '.join(roomy)}")
+    return (
+        "; ".join(advice) or "no listed board holds it: use a shorter code, or `gen` without --board for another FPGA"
+    )
+
+
+def holders(candidate: Candidate, targets: Sequence[Target]) -> list[str]:
+    """The names of the targets that a candidate's shape fits."""
+    elsewhere = (weigh(replace(candidate.job, target=target), [candidate.shape])[0][0] for target in targets)
+    return [each.job.target.name for each in elsewhere if not each.shortfall]
+
+
+def unmet(planned: Plan) -> str:
+    """What comes closest to a goal that no candidate meets, and what limits it."""
+    closest = planned.choice
+    job, missed = closest.job, closest.overspent + closest.missed
+    assumed = [f"at {job.trial.ebn0_db:g} dB"] if job.goal.min_mbps else []
+    assumed += [f"with a limit of {job.limit} iterations"] * job.goal.has_guarantee
+    return (
+        f"no core meets the goal on {' '.join([job.target.name, *assumed])}. "
+        f"The closest is {closest.shape}: about {_listed(missed)}. {'; or '.join(_limits(planned))}"
+    )
+
+
+def _limits(planned: Plan) -> list[str]:
+    closest = planned.choice
+    if closest.overspent:
+        return ["No core with these options is smaller, so raise the budget or narrow the messages"]
+    kept_out = (each for each, verdict in planned.verdicts.items() if verdict in _KEPT_OUT)
+    rival = next((each for each in sorted(kept_out, key=lambda each: each.share) if not each.missed), None)
+    if rival is None:
+        limits = ["No core with these options is fast enough, on a part of any size: use several side by side"]
+    elif rival.shortfall:
+        limits = [f"The part limits it: {rival.shape} would do, and needs about {rival.shortfall}. Use a larger one"]
+    else:
+        limits = [f"The budget limits it: {rival.shape} would do, with up to {_listed(rival.overspent)}. Raise that"]
+    lower = (replace(closest, job=replace(closest.job, limit=limit)) for limit in range(closest.job.limit - 1, 0, -1))
+    if all(each.option != "min_mbps" for each in closest.missed):
+        if enough := next((each for each in lower if not each.unguaranteed), None):
+            rate = figure(enough.guaranteed_mbps)
+            limits.append(f"give --max-iterations {enough.job.limit}, at which the closest guarantees {rate} Mb/s")
+    else:
+        limits.append("plan for a better channel with --at-ebn0")
+    return limits
+
+
+_KEPT_OUT = (Verdict.TOO_LARGE, Verdict.OVER_BUDGET)
+
+
+def _listed(demands: Sequence[Demand]) -> str:
+    return " and ".join(map(str, demands))

@@ -1,0 +1,60 @@
+"""The planner's first step: the shapes that a code and the user's options allow."""
+
+from dataclasses import replace
+
+from treeldpc.codes import Code
+from treeldpc.common.errors import BadInput
+
+from ..arch.registry import ARCHITECTURES, find_architecture
+from ..blueprint import Shape, check_beat, check_turns
+
+MAX_EDGES = 2_500_000
+"""No core is generated past this."""
+
+
+def check_decodable(code: Code, field: int = 2) -> None:
+    """Raise BadInput for a code that gets no decoder."""
+    if code.edges > MAX_EDGES:
+        raise BadInput(
+            f"{code.name} has {code.edges:,} edges, and a decoder may have {MAX_EDGES:,}; use a smaller code"
+        )
+    if (code.k if field == 2 else code.encoder(field).k) == 0:
+        word = "binary codeword" if field == 2 else f"codeword over GF({field})"
+        raise BadInput(
+            f"{code.name} has k = 0: its only {word} is zero, so there is nothing to decode; "
+            "choose another code, or try --transpose if a file stores H the other way round"
+        )
+
+
+def list_shapes(
+    code: Code,
+    *,
+    arch: str | None = None,
+    lanes: int | None = None,
+    beat: int | None = None,
+    variant: str | None = None,
+    turns: int | None = None,
+) -> tuple[list[Shape], dict[str, str]]:
+    """Every shape worth weighing that has what is given, and why an architecture has none, by its name.
+
+    Raises BadInput, with the reason, if there is no shape at all.
+    """
+    if beat is not None:
+        check_beat(beat)
+    if turns is not None:
+        check_turns(turns)
+    shapes, refusals = [], {}
+    for architecture in ARCHITECTURES.values() if arch is None else [find_architecture(arch)]:
+        try:
+            shapes += architecture.shapes(code, lanes)
+        except BadInput as refusal:
+            refusals[architecture.name] = str(refusal)
+    if not shapes:
+        raise BadInput(". Or: ".join(refusals.values()))
+    variants = sorted({shape.variant for shape in shapes} - {""})
+    if variant is not None and not (shapes := [shape for shape in shapes if shape.variant == variant]):
+        fix = f"choose {' or '.join(variants)}" if variants else "drop --variant"
+        raise BadInput(f"no decoder with these options has a variant {variant!r}; {fix}")
+    if turns is not None and not (shapes := [shape for shape in shapes if shape.turns == turns]):
+        raise BadInput("frames take turns only in a ring of variant preload; drop --turns, or the options against it")
+    return list(dict.fromkeys(replace(shape, beat=beat or shape.beat) for shape in shapes)), refusals

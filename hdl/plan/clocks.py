@@ -1,0 +1,44 @@
+"""The clocks that a core takes for a stream of frames, from its pace and the work that each frame needs."""
+
+import heapq
+
+import numpy as np
+
+from ..cost.resources import Pace
+from .trial import Reals, Sketch, Trial
+
+_ROUNDS = 3  # of the trial's frames, each in another order
+
+
+def worst_case(pace: Pace, limit: int) -> tuple[float, float]:
+    """Clocks a frame and latency, when every frame runs to the limit."""
+    steps = float(_steps(pace, np.array([np.inf]), limit)[0])
+    return max(steps + pace.extra / pace.turns, pace.ports), pace.turns * steps + pace.way_through
+
+
+def mean_interval(pace: Pace, trial: Trial) -> float:
+    """Clocks a frame. Frames differ, so the ports, the turns and the queue of results all hold each other up."""
+    holds = pace.turns * _steps(pace, trial.work(Sketch.of(pace)), trial.limit) + pace.extra
+    rng = np.random.default_rng(1)
+    stream = np.concatenate([rng.permutation(holds) for _ in range(max(_ROUNDS, 100 // len(holds)))])
+    left = _departures(pace, stream.tolist())
+    first = len(left) // _ROUNDS // 2
+    return (left[-1] - left[first]) / (len(left) - 1 - first)
+
+
+def _steps(pace: Pace, work: Reals, limit: int) -> Reals:
+    """The steps that are done before the first test that follows so many iterations of work."""
+    whole, tests = np.divmod(np.ceil(np.minimum(work, limit) * pace.tests) - 1, pace.tests)
+    return np.maximum(whole * pace.period + (tests + 1) / pace.tests * pace.steps, pace.earliest)
+
+
+def _departures(pace: Pace, holds: list[float]) -> list[float]:
+    """When each frame has left, if the source and the sink never stall."""
+    free, arrived = [0.0] * pace.turns, 0.0
+    begun, left = [0.0] * pace.waiting, [0.0] * pace.slots
+    for hold in holds:
+        arrived = max(arrived, begun[-pace.waiting]) + pace.ports
+        begun.append(max(arrived, free[0], left[-pace.slots]))
+        heapq.heapreplace(free, begun[-1] + hold)
+        left.append(max(left[-1], begun[-1] + hold) + pace.ports)
+    return left[pace.slots :]

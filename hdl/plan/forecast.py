@@ -1,0 +1,164 @@
+"""The planner's second step: what each candidate is expected to cost and to give."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+from treeldpc.codes import Code
+from treeldpc.common.errors import BadInput
+from treeldpc.golden import Arithmetic
+
+from ..arch.registry import find_architecture
+from ..blueprint import NO_EXTRAS, Blueprint, Extras, Shape
+from ..cost.resources import Estimate, Pace, Resources
+from .clocks import mean_interval, worst_case
+from .goal import NO_GOAL, Demand, Goal
+from .target import Target
+from .trial import Trial, trial, working_point
+
+_UNDERESTIMATE = 1.1  # of LUTs and flip-flops, which a budget leaves room for
+
+
+@dataclass(frozen=True)
+class Job:
+    """What every candidate is weighed for. `limit` is the iteration limit."""
+
+    code: Code
+    arithmetic: Arithmetic
+    limit: int
+    target: Target
+    goal: Goal = NO_GOAL
+    extras: Extras = NO_EXTRAS
+
+    @classmethod
+    def of(cls, blueprint: Blueprint, target: Target) -> "Job":
+        design = blueprint.design
+        return cls(design.code, design.arithmetic, design.max_iterations, target, blueprint.goal, blueprint.extras)
+
+    @property
+    def working_point(self) -> float:
+        return working_point(self.code, self.arithmetic)
+
+    @property
+    def trial(self) -> Trial:
+        ebn0_db = self.working_point if self.goal.at_ebn0 is None else self.goal.at_ebn0
+        return trial(self.code, self.arithmetic, self.limit, ebn0_db)
+
+    @property
+    def frame_bits(self) -> float:
+        """What a frame counts for in a coded rate."""
+        return self.code.n * math.log2(self.arithmetic.field)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A shape with its estimates. Only the mean rate needs a run of the model, which is made when it is first read."""
+
+    job: Job
+    shape: Shape
+    cost: Estimate
+
+    @property
+    def resources(self) -> Resources:
+        return self.cost.resources
+
+    @property
+    def pace(self) -> Pace:
+        steps = max(round(self.cost.cycles_per_frame / 2), 1)
+        return self.cost.pace or Pace(steps, 1, steps, steps / 2, 2 * steps, 1)
+
+    @property
+    def share(self) -> float:
+        return self.job.target.share(self.resources)
+
+    @property
+    def shortfall(self) -> str:
+        return self.job.target.shortfall(self.resources)
+
+    @property
+    def clock_mhz(self) -> float:
+        return self.job.target.usual_mhz * self.cost.clock_factor
+
+    @cached_property
+    def cycles_per_frame(self) -> float:
+        """The mean, on the job's channel."""
+        return mean_interval(self.pace, self.job.trial)
+
+    @property
+    def mbps(self) -> float:
+        return self.job.frame_bits * self.clock_mhz / self.cycles_per_frame
+
+    @property
+    def guaranteed_mbps(self) -> float:
+        return self.job.frame_bits * self.clock_mhz / worst_case(self.pace, self.job.limit)[0]
+
+    @property
+    def latency_us(self) -> float:
+        """Of a frame that runs to the limit."""
+        return worst_case(self.pace, self.job.limit)[1] / self.clock_mhz
+
+    @property
+    def overspent(self) -> list[Demand]:
+        """The parts of the budget that its real counts might exceed."""
+        size = self.resources
+        luts, ffs = (math.ceil(count * _UNDERESTIMATE) for count in (size.luts, size.ffs))
+        return self._missed(luts=luts, ffs=ffs, brams=size.brams)
+
+    @property
+    def unguaranteed(self) -> list[Demand]:
+        """The guarantees of the goal that it does not give."""
+        return self._missed(guaranteed_mbps=self.guaranteed_mbps, latency_us=self.latency_us)
+
+    @cached_property
+    def missed(self) -> list[Demand]:
+        """The rates of the goal that it does not reach."""
+        return self._missed(mbps=self.mbps if self.job.goal.min_mbps else None) + self.unguaranteed
+
+    def _missed(self, **figures: float | None) -> list[Demand]:
+        return [demand for demand in self.job.goal.demands(figures) if not demand.is_met]
+
+    def figures(self) -> dict[str, Any]:
+        """As design.json has them under `plan`."""
+        rates = ("cycles_per_frame", "clock_mhz", "mbps", "guaranteed_mbps", "latency_us")
+        rounded = {name: float(f"{getattr(self, name):.4g}") for name in rates}
+        return {"ebn0": self.job.trial.ebn0_db, **rounded, **asdict(self.resources)}
+
+
+def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str, extras: Extras = NO_EXTRAS) -> Estimate:
+    """What a core is expected to cost on a family. Raises BadInput if the shape cannot have this arithmetic."""
+    architecture = find_architecture(shape.arch)
+    if arithmetic.field > 2 and not architecture.any_field:
+        raise BadInput(f"a {shape.arch} core is binary, and GF({arithmetic.field}) needs --arch ring or folded")
+    cost = architecture.estimate(code, arithmetic, shape, family)
+    if extras == NO_EXTRAS:
+        return cost
+    if architecture.with_extras is None:
+        raise BadInput(f"a {shape.arch} core cannot have {extras}, which needs --arch folded, block or parallel")
+    return architecture.with_extras(cost, code, arithmetic, shape, family, extras)
+
+
+def weigh(job: Job, shapes: Sequence[Shape]) -> tuple[list[Candidate], dict[str, str]]:
+    """Those of the shapes that can do the job, and why an architecture has none that can, by its name.
+
+    Raises BadInput, with the reason, if no shape can.
+    """
+    candidates, refusals = [], {}
+    for shape in shapes:
+        try:
+            cost = estimate(job.code, job.arithmetic, shape, job.target.family, job.extras)
+        except BadInput as refusal:
+            refusals[shape.arch] = str(refusal)
+        else:
+            candidates.append(Candidate(job, shape, cost))
+    if not candidates:
+        raise BadInput(". Or: ".join(refusals.values()))
+    present = {each.shape.arch for each in candidates}
+    return candidates, {arch: reason for arch, reason in refusals.items() if arch not in present}
+
+
+@lru_cache(maxsize=4)
+def forecast(blueprint: Blueprint, target: Target) -> Candidate:
+    """The estimates for a blueprint on a part."""
+    return weigh(Job.of(blueprint, target), [blueprint.shape])[0][0]

@@ -1,0 +1,119 @@
+"""The design options. This one list gives the command line its flags, and `design_decoder` its keywords."""
+
+import dataclasses
+import os
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any
+
+from treeldpc.common.errors import BadInput
+from treeldpc.golden.design import MAX_ITERATIONS
+
+from ..arch.registry import ARCHITECTURES
+from ..blueprint import DEFAULT_TOP, MAX_BEAT, MAX_TURNS, OUTPUTS, check_output
+from ..verilog.identifiers import check_module_name
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What an option is for. A number lies within `limits`, and a word is one of `choices` if there are any."""
+
+    help: str
+    kind: type[int] | type[float] | type[str] | type[bool]
+    symbol: str | None = None
+    limits: tuple[float, float] = (0, 0)
+    choices: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{self.help}; one of {', '.join(self.choices)}" if self.choices else self.help
+
+    @property
+    def is_caseless(self) -> bool:
+        """Whether the command takes the word in any letter case."""
+        return bool(self.choices) or self.symbol == "VARIANT"
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value as one of its kind. Raises BadInput if it is none, or is out of range."""
+        if self.kind is str or self.kind is bool:
+            value = os.fspath(value) if isinstance(value, os.PathLike) else value
+            if not isinstance(value, self.kind):
+                raise BadInput(f"{name} is {value!r}; give {'it as text' if self.kind is str else 'True or False'}")
+            return value
+        low, high = self.limits
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        if not is_number or not low <= value <= high or self.kind(value) != value:
+            kind = "a whole number" if self.kind is int else "a number"
+            raise BadInput(f"{name} is {value!r}; give {kind} from {low:,} to {high:,}")
+        return self.kind(value)
+
+
+def _word(help: str, symbol: str | None = None, choices: tuple[str, ...] = ()) -> Any:
+    return dataclasses.field(default=None, metadata={"meaning": Meaning(help, str, symbol, choices=choices)})
+
+
+def _switch(help: str) -> Any:
+    return dataclasses.field(default=None, metadata={"meaning": Meaning(help, bool)})
+
+
+def _whole(help: str, symbol: str, low: int, high: int) -> Any:
+    return dataclasses.field(default=None, metadata={"meaning": Meaning(help, int, symbol, (low, high))})
+
+
+def _real(help: str, symbol: str, low: float, high: float) -> Any:
+    return dataclasses.field(default=None, metadata={"meaning": Meaning(help, float, symbol, (low, high))})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What is None is kept from a stored design, or chosen.
+
+    An option belongs to the field of the same name in `Shape`, `Arithmetic` or `Goal`, where there is one.
+    """
+
+    board: str | None = _word("the board or part that the core must fit, by name or as a TOML file; see docs/boards.md")
+
+    min_mbps: float | None = _real("take the smallest core with at least this mean coded rate", "R", 1e-6, 10**6)
+    guaranteed_mbps: float | None = _real("the same, when every frame runs to its iteration limit", "R", 1e-6, 10**6)
+    max_latency_us: float | None = _real("the same, for the latency of such a frame", "T", 1e-3, 10**9)
+    at_ebn0: float | None = _real("the Eb/N0, in dB, at which mean rates are estimated", "DB", -10, 40)
+    max_luts: int | None = _whole("the most LUTs that the core may take", "N", 1, 10**9)
+    max_ffs: int | None = _whole("the most flip-flops that the core may take", "N", 1, 10**9)
+    max_brams: int | None = _whole("the most block RAMs that the core may take", "N", 0, 10**9)
+
+    arch: str | None = _word("the architecture", choices=tuple(ARCHITECTURES))
+    lanes: int | None = _whole("checks a clock in a ring; edges a clock in a core that runs from RAM", "N", 1, 2**20)
+    beat: int | None = _whole("code bits or symbols in a transfer", "N", 1, MAX_BEAT)
+    variant: str | None = _word("a way of building the architecture; see docs/ring.md", "VARIANT")
+    turns: int | None = _whole("frames that take turns in a ring", "N", 1, MAX_TURNS)
+
+    field: int | None = _whole("read H over the prime field GF(P)", "P", 2, 251)
+    llr_bits: int | None = _whole("width to which input LLRs are saturated", "BITS", 2, 8)
+    message_bits: int | None = _whole("width of a check's messages, with the sign", "BITS", 2, 8)
+    llr_scale: float | None = _real("input integers for one unit of natural-log LLR", "X", 0.001, 1000)
+    scale: float | None = _real("factor of normalised min-sum", "A", 0.01, 1)
+    offset: float | None = _real("offset of offset min-sum, taken after scaling", "B", 0, 126)
+    max_iterations: int | None = _whole("the iteration limit for a frame that names none", "I", 1, MAX_ITERATIONS)
+
+    name: str | None = _word(f"the top module's name (default {DEFAULT_TOP})")
+    emit: str | None = _word("what the core gives (default codeword)", choices=OUTPUTS)
+    output: str | None = _word("the same as emit", choices=OUTPUTS)
+    syndrome_input: bool | None = _switch("each frame brings the syndrome to decode to")
+
+    def __post_init__(self) -> None:
+        for name, meaning in MEANINGS.items():
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, meaning.checked(name, value))
+        if self.name is not None:
+            check_module_name(self.name)
+        if self.output is not None and self.emit not in (None, self.output):
+            raise BadInput(f"emit is {self.emit!r} and output is {self.output!r}; they mean the same, so give one")
+        if (emit := self.output if self.emit is None else self.emit) is not None:
+            check_output(emit)
+        object.__setattr__(self, "emit", emit)
+
+    def given(self, kind: Any) -> dict[str, Any]:
+        """Those that are set, among the fields of the dataclass `kind`."""
+        return {each.name: value for each in fields(kind) if (value := getattr(self, each.name, None)) is not None}
+
+
+MEANINGS: dict[str, Meaning] = {each.name: each.metadata["meaning"] for each in fields(Options)}

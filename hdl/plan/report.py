@@ -1,0 +1,68 @@
+"""A plan in words: the line that every command prints, and the table of `--explain`."""
+
+from dataclasses import replace
+
+from .choice import Plan
+from .forecast import Candidate
+from .goal import figure
+from .limits import losses
+
+_MOST_TOO_LARGE = 3
+
+
+def plan_line(planned: Plan) -> str:
+    """The choice, its verdict and its estimates, with what they assume."""
+    choice, job = planned.choice, planned.choice.job
+    passed_over = "".join(f" Passed over: {reason}." for reason in planned.passed_over.values())
+    return (
+        f"Plan: {choice.shape}: {planned.verdict} on {job.target.name}. About {choice.resources}, "
+        f"{choice.clock_mhz:.0f} MHz; {figure(choice.mbps)} Mb/s on average at {job.trial.ebn0_db:g} dB, and "
+        f"{figure(choice.guaranteed_mbps)} guaranteed at {job.limit} iterations.{passed_over}"
+    )
+
+
+def guarantee_line(choice: Candidate) -> str:
+    """The iteration limit that a guarantee assumes, and what half and a quarter of it would give and cost."""
+    job = choice.job
+    line = f"The guarantee and the latency of {figure(choice.latency_us)} µs assume a limit of {job.limit} iterations."
+    if not (limits := sorted({job.limit // 2, job.limit // 4} - {0}, reverse=True)):
+        return line
+    lost = losses(choice, limits)
+    trades = (
+        f"{limit} would guarantee {figure(replace(choice, job=replace(job, limit=limit)).guaranteed_mbps)} Mb/s and "
+        + (f"cost about {lost.db[limit]:.1f} dB" if limit in lost.db else "cost several dB")
+        for limit in limits
+    )
+    return f"{line} With --max-iterations, {'; '.join(trades)}, at a frame error rate of {lost.error_rate:g}."
+
+
+def rivals(planned: Plan) -> list[Candidate]:
+    """The choice, and the best core of each architecture, variant and lane count, slowest first."""
+    best: dict[object, Candidate] = {}
+    for each in sorted(planned.verdicts, key=lambda each: (not each.shortfall, not each.overspent, each.cost.merit)):
+        best[replace(each.shape, beat=1, turns=1)] = each
+    ranked = sorted({*best.values(), planned.choice}, key=lambda each: (each.share, str(each.shape)))
+    hidden = [each for each in ranked if each != planned.choice and each.shortfall][_MOST_TOO_LARGE:]
+    return sorted((each for each in ranked if each not in hidden), key=lambda each: each.mbps)
+
+
+def table(planned: Plan) -> str:
+    """The rivals, each with its verdict, and why an architecture has none."""
+    job, shown = planned.choice.job, rivals(planned)
+    rows = [("decoder", "LUTs", "FFs", "block RAMs", "share", "mean Mb/s", "guaranteed", "latency, µs", "")]
+    for each in shown:
+        counts = (f"{count:,}" for count in (each.resources.luts, each.resources.ffs, each.resources.brams))
+        rates = map(figure, (each.mbps, each.guaranteed_mbps, each.latency_us))
+        verdict = "CHOSEN: " * (each == planned.choice) + planned.verdicts[each]
+        rows.append((str(each.shape), *counts, f"{each.share:.0%}", *rates, verdict))  # type: ignore[arg-type]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = (
+        "  ".join([shape.ljust(widths[0]), *map(str.rjust, figures, widths[1:]), verdict]).rstrip()
+        for shape, *figures, verdict in rows
+    )
+    title = (
+        f"Estimates for {job.target.name}. Mean rates are at {job.trial.ebn0_db:g} dB; "
+        f"guaranteed rates and latencies are at {job.limit} iterations."
+    )
+    absent = (f"Not weighed: {reason}." for reason in (*planned.unsuited.values(), *planned.passed_over.values()))
+    return "\n".join([title, *lines, *absent])

@@ -1,0 +1,100 @@
+"""Short seeded runs of the golden model, which tell the planner how much work a frame needs."""
+
+import math
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treeldpc.codes import Code
+from treeldpc.golden import Arithmetic, Design, Schedule, awgn_llrs, decode, quantize, random_codewords
+
+from ..cost.resources import Pace
+
+Reals = NDArray[np.float64]
+
+_SEED = 1
+_MOST_STEPS = 12
+_EDGE_FRAMES, _FEWEST_FRAMES, _MOST_FRAMES = 3_000_000, 2, 600  # a run's size
+
+_GRID_DB = 0.5
+_EASY_ITERATIONS, _HARD_SHARE = 15, 0.02  # at its working point, a code has no more frames that need more than that
+_RAISES = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24)  # the points tried, in steps of the grid
+
+
+class Sketch(NamedTuple):
+    """A schedule of few steps whose reads are as stale as a real one's. The model runs it far sooner."""
+
+    steps: int = _MOST_STEPS
+    lag: int = 1
+    period: int = _MOST_STEPS
+
+    @classmethod
+    def of(cls, pace: Pace) -> "Sketch":
+        if pace.lag >= pace.steps and pace.period >= pace.steps + pace.lag - 1:
+            return cls(1, 1, 1)
+        steps = min(pace.steps, _MOST_STEPS)
+        scale = steps / pace.steps
+        # On average, lag - 1/2 steps' worth of messages are in flight when a check reads.
+        lag = min(max(round((pace.lag - 0.5) * scale + 0.5), 1), steps)
+        if pace.period == pace.steps:
+            return cls(steps, lag, steps)
+        return cls(steps, lag, max(lag + min(round((pace.period - pace.lag) * scale), steps), steps))
+
+    def schedule(self, code: Code) -> Schedule:
+        """The checks are dealt to the steps at random, and a test follows each step's landing."""
+        read = (np.random.default_rng(_SEED).permutation(code.m) * self.steps // code.m)[code.edge_rows]
+        return Schedule(self.period, read, read + self.lag, tuple(range(self.lag, self.lag + self.steps)))
+
+
+LAYERED = Sketch()
+
+
+class Trial:
+    """The same random codewords and noise, for every core that is weighed on one channel."""
+
+    def __init__(self, code: Code, arithmetic: Arithmetic, limit: int, ebn0_db: float, frames: int) -> None:
+        self.code, self.arithmetic, self.limit, self.ebn0_db = code, arithmetic, limit, ebn0_db
+        self.frames = frames
+        self._work: dict[Sketch, Reals] = {}
+
+    @cached_property
+    def llrs(self) -> NDArray[np.int8]:
+        rng, field = np.random.default_rng(_SEED), self.arithmetic.field
+        words = random_codewords(self.code, self.frames, rng, field)
+        return quantize(awgn_llrs(self.code, words, self.ebn0_db, rng, field), self.arithmetic).reshape(self.frames, -1)
+
+    def work(self, sketch: Sketch) -> Reals:
+        """The iterations, with their fraction, after which each frame is a codeword; infinite if it never is."""
+        if sketch not in self._work:
+            result = decode(Design(self.code, self.arithmetic, sketch.schedule(self.code), self.limit), self.llrs)
+            assert result.steps is not None
+            whole, step = np.divmod(result.steps - sketch.lag, sketch.period)
+            within = np.random.default_rng(_SEED).uniform(0.001, 0.999, self.frames)  # when, within that step
+            self._work[sketch] = np.where(result.converged, whole + (step + within) / sketch.steps, np.inf)
+        return self._work[sketch]
+
+
+@lru_cache(maxsize=4)
+def trial(code: Code, arithmetic: Arithmetic, limit: int, ebn0_db: float) -> Trial:
+    """A trial of the usual size."""
+    return Trial(code, arithmetic, limit, ebn0_db, _frames(code, arithmetic, 1))
+
+
+def _frames(code: Code, arithmetic: Arithmetic, size: float) -> int:
+    return max(round(size * min(_EDGE_FRAMES / (code.edges * arithmetic.symbol_llrs), _MOST_FRAMES)), _FEWEST_FRAMES)
+
+
+@lru_cache(maxsize=4)
+def working_point(code: Code, arithmetic: Arithmetic) -> float:
+    """The Eb/N0 at which a good code of this rate and size seldom fails, or the first above at which this one does."""
+    bits = code.encoder(arithmetic.field).k * math.log2(arithmetic.field)
+    rate = min(bits / (code.n - len(code.punctured)), math.log2(arithmetic.field))
+    at_capacity, gap = 10 * math.log10((4**rate - 1) / (2 * rate)), 0.5 + min(15 / bits**0.3, 6)
+    for steps in _RAISES:
+        ebn0_db = (math.floor((at_capacity + gap) / _GRID_DB) + steps) * _GRID_DB
+        probe = Trial(code, arithmetic, _EASY_ITERATIONS, ebn0_db, _frames(code, arithmetic, 1 / 6))
+        if np.isinf(probe.work(LAYERED)).mean() <= _HARD_SHARE:
+            break
+    return ebn0_db
