@@ -1,4 +1,4 @@
-"""Running a child process so that neither it nor its own children outlive an interrupted command."""
+"""Running a child process so that neither it nor its own children outlive a command, however that ends."""
 
 import os
 import signal
@@ -6,11 +6,12 @@ import subprocess
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
 
+from . import janitor
 from .errors import Missing
 
 _TAIL_BYTES = 4096
@@ -30,14 +31,14 @@ def run_process(
     If it still runs after `seconds`, it is killed and subprocess.TimeoutExpired is raised.
     """
     # The child gets a temporary directory of its own, because a killed one cannot clean up.
-    with terminable(), tempfile.TemporaryDirectory(prefix="treeldpc-", ignore_cleanup_errors=True) as scratch:
-        log = log or Path(scratch, "output.log")
+    with terminable(), scratch_folder() as scratch:
+        log = log or scratch / "output.log"
         with log.open("wb") as output:
             try:
                 child = subprocess.Popen(
                     command,
                     cwd=cwd,
-                    env={**env, "TMPDIR": scratch},
+                    env={**env, "TMPDIR": str(scratch)},
                     stdin=subprocess.DEVNULL,
                     stdout=output,
                     stderr=subprocess.STDOUT,
@@ -46,9 +47,10 @@ def run_process(
                 raise Missing(f"cannot run {command[0]}: {error.strerror}; install it again") from error
             try:
                 _children.add(child.pid)
-                status = child.wait(seconds)
+                with janitor.watching(child.pid):
+                    status = child.wait(seconds)
             except BaseException:
-                _kill_tree(child.pid)
+                janitor.kill_tree(child.pid)
                 child.wait()
                 raise
             finally:
@@ -56,6 +58,13 @@ def run_process(
         if status in (-signal.SIGINT, 128 + signal.SIGINT):
             raise KeyboardInterrupt
         return subprocess.CompletedProcess(command, status, log.read_text(errors="replace"))
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A temporary folder that goes at the end of the block, or when this process is killed."""
+    with tempfile.TemporaryDirectory(prefix="treeldpc-", ignore_cleanup_errors=True) as name, janitor.watching(name):
+        yield Path(name)
 
 
 def free_cores() -> int:
@@ -75,15 +84,6 @@ def last_words(log: Path, lines: int) -> str:
         return ""
 
 
-def _kill_tree(pid: int) -> None:
-    with suppress(psutil.NoSuchProcess):
-        root = psutil.Process(pid)
-        root.suspend()  # so that it starts no more children while they are listed
-        for process in [*root.children(recursive=True), root]:
-            with suppress(psutil.NoSuchProcess):
-                process.kill()
-
-
 @contextmanager
 def terminable() -> Iterator[None]:
     """Within the block SIGTERM and SIGHUP unwind the stack, as Ctrl-C does, and all three end every thread's child."""
@@ -99,7 +99,7 @@ def terminable() -> Iterator[None]:
         yield
     except (KeyboardInterrupt, SystemExit):
         for pid in _children.copy():
-            _kill_tree(pid)
+            janitor.kill_tree(pid)
         raise
     finally:
         for number in fatal:

@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from treeldpc.common import Missing, tools
+from treeldpc.common import BadInput, Missing, tools
 
 
 def script(path, body):
@@ -55,6 +55,12 @@ def test_a_failure_quotes_the_errors_and_names_the_log(monkeypatch, tmp_path):
     assert "chatter" in (tmp_path / "y.log").read_text()
 
 
+def test_a_full_disk_is_no_failed_check(monkeypatch, tmp_path):
+    monkeypatch.setenv("YOSYS", str(script(tmp_path / "y", "echo 'ERROR: No space left on device'; exit 1")))
+    with pytest.raises(BadInput, match="a disk is full"):
+        tools.run("yosys", [])
+
+
 @pytest.mark.parametrize(("number", "how"), [(6, "signal 6\n"), (9, "signal 9 (out of memory?)\n")])
 def test_a_crash_keeps_its_last_line_and_only_a_kill_is_blamed_on_memory(monkeypatch, tmp_path, number, how):
     body = f"echo runtime_error; echo 'what(): the reason'; ulimit -c 0; kill -{number} $$"
@@ -83,7 +89,7 @@ def test_first_calls_side_by_side_compile_a_wheel_once_and_before_any_runs(monke
     assert calls[4:] == ["work"] and not capsys.readouterr().err
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
 @pytest.mark.parametrize(
     "call",
     [
@@ -92,7 +98,7 @@ def test_first_calls_side_by_side_compile_a_wheel_once_and_before_any_runs(monke
     ],
     ids=["main thread", "other thread"],
 )
-def test_grandchildren_die_with_an_interrupted_command(tmp_path, number, call):
+def test_grandchildren_and_temporary_files_go_with_an_interrupted_or_killed_command(tmp_path, number, call):
     noted = tmp_path / "pid"
     tool = script(tmp_path / "y", "sleep 100 & echo $! > part; mv part pid; wait")
     program = (
@@ -100,18 +106,19 @@ def test_grandchildren_die_with_an_interrupted_command(tmp_path, number, call):
         "signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"
         f"from concurrent import futures; from treeldpc.common import processes, tools\n{call}"
     )
-    env = {**os.environ, "YOSYS": str(tool)}
+    env = {**os.environ, "YOSYS": str(tool), "TMPDIR": str(tmp_path)}
     with subprocess.Popen([sys.executable, "-c", program], cwd=tmp_path, env=env, stderr=subprocess.DEVNULL) as parent:
         while not noted.exists():
             assert parent.poll() is None
             time.sleep(0.02)
         sleeper = psutil.Process(int(noted.read_text()))
+        (scratch,) = tmp_path.glob("treeldpc-*")
         parent.send_signal(number)
         parent.wait(60)
     deadline = time.monotonic() + 30
-    while alive(sleeper) and time.monotonic() < deadline:
+    while (alive(sleeper) or scratch.exists()) and time.monotonic() < deadline:
         time.sleep(0.02)
-    assert not alive(sleeper)
+    assert not alive(sleeper) and not scratch.exists()
 
 
 def alive(process):

@@ -37,3 +37,18 @@ def test_only_old_surplus_entries_are_dropped(tmp_path, monkeypatch):
     for name in ("reused", "new"):
         cache.ensure(tmp_path / name, lambda folder: None)
     assert sorted(path.name for path in tmp_path.iterdir() if path.is_dir()) == ["new", "recent", "reused"]
+
+
+@pytest.mark.parametrize(
+    "damage", [os.unlink, lambda path: path.write_text("wholf"), lambda path: path.chmod(0o600)], ids=range(3)
+)
+def test_a_damaged_entry_is_made_again(tmp_path, capsys, damage):
+    def fill(folder):
+        (folder / "program").write_text("whole")
+        (folder / "program").chmod(0o700)
+
+    damage(cache.ensure(tmp_path / "entry", fill) / "program")
+    for _ in range(2):
+        program = cache.ensure(tmp_path / "entry", fill) / "program"
+        assert program.read_text() == "whole" and os.access(program, os.X_OK)
+    assert capsys.readouterr().err.count("is damaged") == 1
