@@ -63,7 +63,7 @@ _EXPLANATIONS: tuple[tuple[str, type[TreeLdpcError], str], ...] = (  # the first
         "the flash memory does not hold what was written to it; try again with a shorter USB cable and no hub",
     ),
     (
-        r"Wait for CDONE\s+FAIL",
+        r"Wait for CDONE:?\s+FAIL",
         CheckFailed,
         "the FPGA did not start from its flash memory; check the jumpers, and that it is the {part} of {board}",
     ),

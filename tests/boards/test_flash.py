@@ -77,6 +77,7 @@ def test_usual_failures_are_explained(loader, tmp_path, said, advice):
     [
         (f"{VERIFYING}\nFail\nVerification failed at 4\nWait for CDONE DONE", "does not hold what was written"),
         (f"{VERIFYING}\nDone\nWait for CDONE \x1b[31mFAIL\x1b[0m", "did not start from its flash memory"),
+        (f"{VERIFYING}\nDone\nReset and Wait for CDONE:\nFail", "did not start from its flash memory"),
         ("Error: block protection is set\nWait for CDONE DONE", "write-protected"),
         ("Erasing: [     ] 0.00%\nFail\nWait for CDONE DONE", "was not loaded: openFPGALoader reported a failure"),
         ("Parse file FAIL", "was not loaded"),
