@@ -1,6 +1,7 @@
 """A code, given by a sparse parity-check matrix of zeros and ones."""
 
 import hashlib
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,7 +19,13 @@ from .limits import MAX_NODES, check_size
 from .matrix import Matrix
 from .selection import Columns, select, spell
 from .symmetry.find import find_symmetry
+from .symmetry.given import given_symmetry
 from .symmetry.parent import Symmetry
+from .symmetry.search import search_symmetry
+
+GivenSymmetry = Symmetry | str | os.PathLike[str] | ArrayLike
+
+_SYMMETRIES = ("_evident_symmetry", "_hidden_symmetry")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,11 +35,13 @@ class Code(Matrix):
     Edges, the ones of H, are numbered row by row with columns ascending. Codes are equal when H, the punctured columns
     and `message_columns` are; that is None when the message stands in the earliest columns that can carry it. The name
     is only a label. `shortened` is only a record of the removed columns, as the code before any shortening counts them.
+    `generator` is only a record of the G that the code was derived from.
     """
 
     punctured: tuple[int, ...]
     message_columns: tuple[int, ...] | None = None
     shortened: tuple[int, ...] = ()
+    generator: Matrix | None = None
 
     @classmethod
     def from_edges(
@@ -89,7 +98,7 @@ class Code(Matrix):
         generator = G if isinstance(G, Code) else cls.from_dense(G, name)
         rows, columns, message = checks_of(generator)
         code = cls.from_edges(rows, columns, generator.n - len(message), generator.n, generator.name)
-        return code.adapted(puncture=generator.punctured, message_columns=message)
+        return replace(code.adapted(puncture=generator.punctured, message_columns=message), generator=generator)
 
     @cached_property
     def digest(self) -> str:
@@ -110,7 +119,7 @@ class Code(Matrix):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Leaves the cached encoders behind, and makes the copy's arrays read-only again.
-        kept = {key: vars(self)[key] for key in ("message_columns", "shortened", "symmetry") if key in vars(self)}
+        kept = {key: vars(self)[key] for key in ("message_columns", "shortened", *_SYMMETRIES) if key in vars(self)}
         return Code.from_edges, (self.edge_rows, self.edge_columns, self.m, self.n, self.name, self.punctured), kept
 
     def transposed(self) -> "Code":
@@ -120,29 +129,52 @@ class Code(Matrix):
             raise BadInput(f"{self.name} has {kind} columns, which its transpose cannot keep; do not transpose it")
         return Code.from_edges(self.edge_columns, self.edge_rows, self.n, self.m, self.name)
 
-    @cached_property
+    @property
     def symmetry(self) -> Symmetry | None:
         """H as a part of a block-circulant matrix, if it is known to be one. Found on first use."""
+        return self._hidden_symmetry or self._evident_symmetry
+
+    @cached_property
+    def _evident_symmetry(self) -> Symmetry | None:
+        """The one that the order of H's columns shows at a glance."""
         return find_symmetry(self)
 
-    def with_symmetry(self, symmetry: Symmetry) -> "Code":
-        """An equal code that has this symmetry, which is checked against H."""
+    @cached_property
+    def _hidden_symmetry(self) -> Symmetry | None:
+        """One that was given or stored, or else what a search finds if none is evident."""
+        return None if self._evident_symmetry else search_symmetry(self)
+
+    def with_symmetry(self, symmetry: GivenSymmetry) -> "Code":
+        """An equal code that has this symmetry, which is checked against H.
+
+        Give a permutation that takes rows to rows, as the column that each column goes to, or a file that holds one.
+        """
+        from .symmetry.files import read_symmetry  # the package of file formats needs this class
+
+        if isinstance(symmetry, str | os.PathLike):
+            symmetry = read_symmetry(symmetry, self)
+        elif not isinstance(symmetry, Symmetry):
+            symmetry = given_symmetry(self, symmetry)
         symmetry.check(self)
         code = self._changed()
-        vars(code)["symmetry"] = symmetry
+        vars(code)["_hidden_symmetry"] = symmetry
         return code
 
     def _changed(self, **changes: Any) -> "Code":
         """The same H with other options. What is already known of it, and still holds, stays."""
         code = replace(self, **changes)
-        if "symmetry" in vars(self):
-            vars(code)["symmetry"] = self.symmetry
+        vars(code).update({key: vars(self)[key] for key in _SYMMETRIES if key in vars(self)})
         if code.message_columns == self.message_columns:
             vars(code)["_encoders"] = self._encoders
         return code
 
     def adapted(
-        self, *, shorten: Columns | None = None, puncture: Columns | None = None, message_columns: Columns | None = None
+        self,
+        *,
+        shorten: Columns | None = None,
+        puncture: Columns | None = None,
+        message_columns: Columns | None = None,
+        symmetry: GivenSymmetry | None = None,
     ) -> "Code":
         """This code as a system uses it. Each option counts this code's columns, as "0:89,100" or as integers.
 
@@ -150,7 +182,11 @@ class Code(Matrix):
         puncture: these bits are not sent, besides any that are punctured already.
         message_columns: the message stands here, in ascending order; also "first" or "last". Shortened columns
             among them are passed over.
+        symmetry: as for `with_symmetry`; it is one of H before shortening.
         """
+        if symmetry is not None:
+            code = self.with_symmetry(symmetry)
+            return code.adapted(shorten=shorten, puncture=puncture, message_columns=message_columns)
         if shorten is None and puncture is None and message_columns is None:
             return self
         removed = select(shorten, self.n, "columns to shorten")
@@ -204,20 +240,25 @@ class Code(Matrix):
         return True
 
     def facts(self) -> dict[str, Any]:
-        """What a folder stores beside H, as plain values. A shortened H no longer shows its symmetry, so that too."""
+        """What a folder stores beside H, as plain values. That includes a symmetry which H does not show."""
+        symmetry = self.symmetry if self.shortened else self._hidden_symmetry
         return {
             "punctured": list(self.punctured),
             "shortened": list(self.shortened),
             "message_columns": None if self.message_columns is None else list(self.message_columns),
-            "parent_symmetry": self.symmetry.tables() if self.shortened and self.symmetry else None,
+            "parent_symmetry": symmetry.tables() if symmetry else None,
         }
 
     def with_facts(self, facts: Mapping[str, Any], name: str) -> "Code":
-        """This H with the options that `facts()` recorded, all checked. A key that is absent means no such option."""
+        """This H with the options that `facts()` recorded, all checked. A key that is absent means no such option.
+
+        No symmetry is searched for: the code has the recorded one, or one that its H shows.
+        """
         code = Code(name, self.n, self.m, self.edge_rows, self.edge_columns, ())
         record = select(facts.get("shortened"), MAX_NODES, "shortened columns")
         indices(record, self.n + len(record), f"{name}: the shortened columns")
         code = replace(code, shortened=tuple(record.tolist()))
+        vars(code)["_hidden_symmetry"] = None
         if (tables := facts.get("parent_symmetry")) is not None:
             code = code.with_symmetry(Symmetry.from_tables(tables))
         return code.adapted(puncture=facts.get("punctured"), message_columns=facts.get("message_columns"))

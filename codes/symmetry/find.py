@@ -1,4 +1,4 @@
-"""The symmetry of any H. It depends on H alone, so a file gets the same one as the name that it was exported from."""
+"""The symmetry that the order of H's columns shows. It depends on H alone, so a name and its exported file share it."""
 
 from ..matrix import Matrix
 from .blocks import block_symmetry

@@ -28,6 +28,11 @@ def _cycles(permutation: np.ndarray) -> list[np.ndarray]:
     return cycles
 
 
+def wastes_lanes(code: Matrix, row_orbits: int, order: int) -> bool:
+    """Whether so many orbits of rows would leave more than half of the parent's rows unused."""
+    return row_orbits * order > 2 * int(np.count_nonzero(code.row_degrees))
+
+
 def scrambled(columns: np.ndarray) -> np.ndarray:
     """64 random-looking bits for each column, by SplitMix64's output function. Their sum identifies a row."""
     bits = (columns.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
@@ -45,9 +50,10 @@ class RowIndex:
     def __init__(self, code: Matrix) -> None:
         self.code = code
         self.used = np.flatnonzero(code.row_degrees)
-        self.hashes = self._hashes(np.arange(code.n))
+        self.hashes = self.hashes_after(np.arange(code.n))
 
-    def _hashes(self, images: np.ndarray) -> np.ndarray:
+    def hashes_after(self, images: np.ndarray) -> np.ndarray:
+        """Of the rows, when each column c has gone to `images[c]`."""
         return np.add.reduceat(scrambled(images)[self.code.edge_columns], self.code.row_starts[self.used])
 
     @cached_property
@@ -59,17 +65,22 @@ class RowIndex:
         wanted = scrambled(columns).sum()
         return bool(self._sorted.take(np.searchsorted(self._sorted, wanted), mode="clip") == wanted)
 
+    def moved(self, step: np.ndarray) -> np.ndarray | None:
+        """Where each of the `used` rows goes among them when column c goes to `step[c]`, if each goes to a row."""
+        hashes = self.hashes_after(step)
+        if not np.array_equal(np.sort(hashes), self._sorted):
+            return None
+        successor = np.empty(len(self.used), np.intp)  # of equal rows, the i-th goes to the i-th
+        successor[np.argsort(hashes, kind="stable")] = np.argsort(self.hashes, kind="stable")
+        return successor
+
     def symmetry(self, step: np.ndarray, order: int) -> Symmetry | None:
         """The symmetry that moves each column c to `step[c]`, if that takes rows to rows. Its order must be given.
 
-        None also if short orbits of rows would leave more than half of the parent's rows unused.
+        None also if it `wastes_lanes`.
         """
-        moved = self._hashes(step)
-        if not np.array_equal(np.sort(moved), self._sorted):
-            return None
-        successor = np.empty(len(self.used), np.intp)  # of equal rows, the i-th goes to the i-th
-        successor[np.argsort(moved, kind="stable")] = np.argsort(self.hashes, kind="stable")
-        if len(cycle_lengths(successor)[0]) * order > 2 * len(self.used):
+        successor = self.moved(step)
+        if successor is None or wastes_lanes(self.code, len(cycle_lengths(successor)[0]), order):
             return None
         cycles = _cycles(successor)
         rows = np.full((len(cycles), order), -1)

@@ -14,12 +14,19 @@ from ..matrix import Matrix
 from .parent import Symmetry
 
 
-def type1b_symmetry(code: Matrix) -> Symmetry | None:
-    """The plane's cycle, if H has the columns of Type I-B in the tree's order."""
+def type1b_field(code: Matrix) -> Field | None:
+    """GF(q), if H has the size and the row degree of that field's Type I-B."""
     q = math.isqrt(code.n - 1)
     if code.n != q * q + 1 or code.m != code.n or np.any(code.row_degrees != q) or not (power := prime_power(q)):
         return None
-    cycle, taps = plane_cycle(Field(*power))
+    return Field(*power)
+
+
+def type1b_symmetry(code: Matrix) -> Symmetry | None:
+    """The plane's cycle, if H has the columns of Type I-B in the tree's order."""
+    if not (field := type1b_field(code)):
+        return None
+    q, (cycle, taps) = field.order, plane_cycle(field)
     order, line = len(cycle), np.array(taps)
     classes = 1 + np.arange(q * (q + 1)).reshape(q + 1, q)
     positions = np.argsort(cycle)[np.concatenate([[0], classes[1:, 1:].ravel(), classes[0]])]

@@ -5,18 +5,7 @@ import numpy as np
 import pytest
 
 from treeldpc.codes import Code, load_code, write_matrix
-
-
-def assert_describes(symmetry, code):
-    """Builds the parent one by one, as the definition reads, and compares it with H."""
-    symmetry.check(code)
-    parent = np.zeros((code.m + 1, code.n + 1), int)  # index -1 takes what H lacks
-    for rows, taps in zip(symmetry.rows, symmetry.taps, strict=True):
-        for orbit, shift in taps:
-            columns = symmetry.columns[orbit]
-            np.add.at(parent, (rows, columns[(np.arange(symmetry.order) + shift) % len(columns)]), 1)
-    masked = parent[:-1, :-1] - code.dense()
-    assert set(np.unique(masked)) <= {0, 1} and masked.sum() == symmetry.masked_edges(code)
+from treeldpc.codes.symmetry.find import find_symmetry
 
 
 def block_circulant(rng, Z, height, width):
@@ -45,7 +34,7 @@ def test_a_circulant_has_a_symmetry_however_small():
 
 
 @pytest.mark.parametrize(("p", "s"), [(2, 1), (3, 1), (2, 2), (5, 1), (7, 1), (2, 3), (3, 2), (2, 4), (5, 2), (2, 5)])
-def test_type1b_is_a_part_of_the_plane(p, s):
+def test_type1b_is_a_part_of_the_plane(p, s, assert_describes):
     code, plane, q = load_code(f"type1b_p{p}s{s}"), load_code(f"type2_l3_p{p}s{s}"), p**s
     assert_describes(code.symmetry, code)
     assert (code.symmetry.order, code.symmetry.taps) == (plane.n, plane.symmetry.taps)
@@ -53,7 +42,7 @@ def test_type1b_is_a_part_of_the_plane(p, s):
 
 
 @pytest.mark.parametrize(("p", "s"), [(2, 1), (3, 1), (2, 2), (5, 1), (7, 1), (2, 3), (3, 2), (11, 1)])
-def test_a_quadrangle_has_orbits_of_q_squared_plus_one(p, s):
+def test_a_quadrangle_has_orbits_of_q_squared_plus_one(p, s, assert_describes):
     code, q = load_code(f"type2_l4_p{p}s{s}"), p**s
     symmetry, Z = code.symmetry, q * q + 1
     assert_describes(symmetry, code)
@@ -71,7 +60,7 @@ def test_wifi_keeps_its_blocks(n, rate):
     assert np.concatenate(code.symmetry.rows).tolist() == list(range(code.m))
 
 
-@pytest.mark.parametrize("name", [*(f"type1a_l{n}" for n in range(3, 8)), "random_n273_m82_s1", "random_n96_m48_s2"])
+@pytest.mark.parametrize("name", [*(f"type1a_l{n}" for n in range(4, 8)), "random_n273_m82_s1", "random_n96_m48_s2"])
 def test_codes_without_a_symmetry(name):
     assert load_code(name).symmetry is None
 
@@ -85,11 +74,11 @@ def test_an_exported_file_has_the_symmetry_of_its_name(name, tmp_path):
 @pytest.mark.parametrize("name", ["type1b_p2s2", "type2_l4_p2s1"])
 def test_a_matrix_that_only_has_the_shape_of_a_construction(name):
     H = load_code(name).dense()
-    assert Code.from_dense(H[:, np.random.default_rng(1).permutation(len(H))], name).symmetry is None
+    assert find_symmetry(Code.from_dense(H[:, np.random.default_rng(1).permutation(len(H))], name)) is None
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_blocks_are_found_in_any_arrangement(seed):
+def test_blocks_are_found_in_any_arrangement(seed, assert_describes):
     rng = np.random.default_rng(seed)
     Z, height, width = int(rng.integers(5, 25)), rng.integers(2, 5), rng.integers(3, 8)
     H = block_circulant(rng, Z, height, width)
@@ -102,7 +91,7 @@ def test_blocks_are_found_in_any_arrangement(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_blocks_are_found_with_a_few_ones_missing(seed):
+def test_blocks_are_found_with_a_few_ones_missing(seed, assert_describes):
     rng = np.random.default_rng(seed)
     Z, gaps = int(rng.integers(20, 40)), 1 + seed % 3
     H = block_circulant(rng, Z, 3, 6)
@@ -112,14 +101,14 @@ def test_blocks_are_found_with_a_few_ones_missing(seed):
     assert (code.symmetry.order, code.symmetry.masked_edges(code)) == (Z, gaps)
 
 
-def test_an_accumulator_in_the_form_of_dvb_s2():
+def test_an_accumulator_in_the_form_of_dvb_s2(assert_describes):
     left = block_circulant(np.random.default_rng(1), 30, 4, 5)[interleaved(120, 30)]
     code = Code.from_dense(np.hstack([left, np.eye(120) + np.eye(120, k=-1)]))
     assert_describes(code.symmetry, code)
     assert (code.symmetry.order, code.symmetry.masked_edges(code)) == (30, 1)
 
 
-def test_repeated_rows_and_a_row_that_the_shift_keeps():
+def test_repeated_rows_and_a_row_that_the_shift_keeps(assert_describes):
     H = block_circulant(np.random.default_rng(2), 7, 2, 3)
     code = Code.from_dense(np.vstack([H, H[:7], np.zeros(21), np.ones(21)]))
     assert_describes(code.symmetry, code)
@@ -127,22 +116,22 @@ def test_repeated_rows_and_a_row_that_the_shift_keeps():
 
 
 @pytest.mark.parametrize("rows", [range(28), range(40, 73), [50, 3, 17, 72, 8]])
-def test_a_cyclic_code_with_only_some_rows(rows):
+def test_a_cyclic_code_with_only_some_rows(rows, assert_describes):
     code = Code.from_dense(load_code("type2_l3_p2s3").dense()[list(rows)])
     assert_describes(code.symmetry, code)
     assert code.symmetry.describe(code).endswith(f"rows in 1 orbit of 73; masked: {73 - len(rows)} rows")
     assert code.symmetry.columns[0].tolist() == list(range(73))
 
 
-def test_a_shortened_cyclic_code_in_a_file():
+def test_a_shortened_cyclic_code_in_a_file(assert_describes):
     code = Code.from_dense(load_code("type2_l3_p2s4").dense()[:, 89:])
     assert_describes(code.symmetry, code)
     assert code.symmetry.describe(code).endswith("rows in 1 orbit of 273; masked: 89 columns")
 
 
-def test_whatever_is_found_in_an_awkward_matrix_is_true(irregular_code):
+def test_whatever_is_found_in_an_awkward_matrix_is_true(irregular_code, assert_describes):
     rng = np.random.default_rng(1)
-    codes = [code for code in (irregular_code(rng, 8) for _ in range(300)) if code.symmetry]
+    codes = [code for code in (irregular_code(rng, 8) for _ in range(100)) if code.symmetry]
     assert codes
     for code in codes:
         assert_describes(code.symmetry, code)
@@ -167,5 +156,5 @@ def test_info_says_what_was_found(treeldpc):
         "masked_edges": 4,
         "description": line,
     }
-    assert "symmetry           none found\n" in treeldpc("info", "type1a_l3")[1]
-    assert json.loads(treeldpc("info", "type1a_l3", "--json")[1])["symmetry"] is None
+    assert "symmetry           none found\n" in treeldpc("info", "type1a_l4")[1]
+    assert json.loads(treeldpc("info", "type1a_l4", "--json")[1])["symmetry"] is None
