@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from treeldpc.common.errors import BadInput
 
 from ..field import Field
-from .latin import orthogonal_squares
+from .latin import closing_of
 from .permutations import from_cycles
 from .tree import TreeGraph
 
@@ -69,10 +70,13 @@ def type1a(layers: int, permutations: Sequence[Sequence[int]] | None = None) -> 
     return tree
 
 
-def type1b(field: Field) -> TreeGraph:
-    """Type I-B, of degree q, with q^2 + 1 variables and girth at least 6."""
-    F = field.names
-    tree = TreeGraph(f"type1b_p{field.p}s{field.s}")
+def type1b(field: Field | ArrayLike) -> TreeGraph:
+    """Type I-B, of degree q, with q^2 + 1 variables and girth at least 6.
+
+    In place of the field it takes q - 1 mutually orthogonal Latin squares of order q, as [square, row, column].
+    """
+    suffix, F, table = closing_of(field)
+    tree = TreeGraph(f"type1b_{suffix}")
     root = tree.add(0, "root")
     branches = tree.add(1, "({})c", F)
     leaves = tree.add(2, "({},{})", F, F[1:])
@@ -87,7 +91,8 @@ def type1b(field: Field) -> TreeGraph:
 
     # Step 1: (i,j) meets (y, j + i y)' for every y. Step 2: nodes whose second label is 0 are imaginary, and go.
     # Step 3: so does the edge from (0,j) to (0,j)'.
-    i, _, y = np.indices((field.order,) * 3, sparse=True)
-    second = orthogonal_squares(field)[:, 1:]
+    # The degrees stay equal only if (i,j) meets (0,j)', so the leaves of other squares are numbered to make it so.
+    i, _, y = np.indices(table.shape, sparse=True)
+    second = np.take_along_axis(table, np.argsort(table[..., :1], axis=1), axis=1)[:, 1:]
     tree.connect(leaves[..., None], reflected_leaves[y, second - 1], where=(second > 0) & ((i > 0) | (y > 0)))
     return tree

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..field import Elements, Field
-from .latin import orthogonal_squares
+from .latin import closing_of, orthogonal_squares
 from .tree import TreeGraph
 
 ClosingFunction = Callable[[Elements, Elements, Elements, Elements], Elements]
@@ -23,14 +24,18 @@ def open_tree(name: str, symbols: Sequence[str], layers: int) -> tuple[TreeGraph
     return tree, parents
 
 
-def type2_l3(field: Field) -> TreeGraph:
-    """Three layers, girth 6: the projective plane PG(2, q)."""
-    tree, leaves = open_tree(f"type2_l3_p{field.p}s{field.s}", field.names, 3)
-    closing = tree.add(3, "({},{})'c", field.names, field.names)
+def type2_l3(field: Field | ArrayLike) -> TreeGraph:
+    """Three layers, girth 6: a projective plane, which is PG(2, q) for a field.
+
+    In place of the field it takes q - 1 mutually orthogonal Latin squares of order q, as [square, row, column].
+    """
+    suffix, F, table = closing_of(field)
+    tree, leaves = open_tree(f"type2_l3_{suffix}", F, 3)
+    closing = tree.add(3, "({},{})'c", F, F)
 
     # (x,i) meets every (i,*)', and (i,j) meets (y, j + i y)' for every y.
     tree.connect(leaves[0, :, None], closing)
-    tree.connect(leaves[1:, :, None], closing[np.arange(field.order), orthogonal_squares(field)])
+    tree.connect(leaves[1:, :, None], closing[np.arange(len(F)), table])
     return tree
 
 

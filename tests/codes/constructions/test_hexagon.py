@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from treeldpc.codes import Code, Field, diameter, girth, in_cone, load_code, minimum_distance, type2_l6
-from treeldpc.codes.constructions.hexagon import block_type2_l6
+from treeldpc.codes.constructions.hexagon import block_type2_l6, subhexagon_word
 
 
 @pytest.mark.parametrize(("p", "s", "k", "k_over_p"), [(2, 1, 14, 14), (3, 1, 91, 92), (2, 2, 378, 378)])
@@ -57,3 +57,35 @@ def test_the_transposed_hexagon_of_order_two_is_above_the_bound():
 )
 def test_a_name_keeps_its_matrix(order, digest):
     assert load_code(f"type2_l6_{order}").digest.startswith(digest)
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        ("type2_l8_p2s1", "Feit and Higman, no generalized octagon has equal row and column degrees above 2"),
+        ("TYPE2_L8", "Type II l=8 does not exist"),
+        ("type2_l5_p3s1", "no generalized 5-gon"),
+        ("type2_l6_p2s4", "1,118,481 columns and the limit is 1,000,000"),
+        ("type2_l6_p6s1", "p must be a prime"),
+    ],
+)
+def test_what_cannot_be_built_is_refused_with_the_reason(name, reason, treeldpc):
+    status, _, error = treeldpc("info", name)
+    assert status == 2 and reason in error
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("p", "s"), [(5, 1), (7, 1), (2, 3), (3, 2), (11, 1), (13, 1)])
+def test_the_larger_orders(p, s):
+    """There are as many lines as walks of up to five edges from a point, so to reach them all is to close no cycle."""
+    q, named = p**s, block_type2_l6(Field(p, s))
+    code, word = named.code, subhexagon_word(Field(p, s))[named.variables]
+    assert {*code.row_degrees, *code.column_degrees} == {q + 1}
+    assert (code.symmetry.order, code.symmetry.masked_edges(code)) == (q * q + q + 1, 0)
+    assert np.count_nonzero(word) == 2 * (q * q + q + 1) and not code.syndrome(word, p).any()
+    for start in np.random.default_rng(1).integers(code.n, size=10):
+        points = np.arange(code.n) == start
+        for _ in range(3):
+            lines = np.bincount(code.edge_rows, points[code.edge_columns]) > 0
+            points = np.bincount(code.edge_columns, lines[code.edge_rows]) > 0
+        assert lines.all()
