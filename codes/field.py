@@ -42,6 +42,9 @@ def _prime_field(p: int) -> tuple[tuple[int, ...], np.ndarray, np.ndarray]:
 @functools.cache
 def _extension_field(p: int, s: int) -> tuple[tuple[int, ...], np.ndarray, np.ndarray]:
     """The same from galois, whose integer for an element has the polynomial's coefficients as its digits in base p."""
+    from treeldpc.common.numba_cache import guard_cache
+
+    guard_cache()
     import galois  # takes most of a second, so only an extension field pays for it
 
     # Compiling the arithmetic would take longer than these few operations. galois shares its classes with the rest of

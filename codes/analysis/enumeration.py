@@ -3,25 +3,19 @@
 Rows are arrays of 64-bit words, which hold 64 bits or, for p > 2, eight symbols.
 """
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
-import numba
 import numpy as np
 
 from treeldpc.common.integers import ceil_div
+from treeldpc.common.numba_cache import cached_njit
 
 _WORDS_A_CALL = 20_000_000  # some tens of milliseconds, after which the caller may stop
 _0, _1, _2, _4, _8, _56, _256 = (np.uint64(number) for number in (0, 1, 2, 4, 8, 56, 256))
 _LOW_BITS, _LOW_BYTES = np.uint64(0x0001000100010001), np.uint64(0x00FF00FF00FF00FF)
 _01, _0F, _33, _55, _7F, _80 = (np.uint64(0x0101010101010101 * byte) for byte in (1, 0x0F, 0x33, 0x55, 0x7F, 0x80))
 
-
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    try:
-        return numba.njit(cache=True)(function)
-    except RuntimeError:  # no folder is writable for the cache
-        return numba.njit(function)
+_compiled = cached_njit()
 
 
 @_compiled
