@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import random
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -128,6 +129,15 @@ class Code(Matrix):
             kind = "punctured" if self.punctured else "chosen message"
             raise BadInput(f"{self.name} has {kind} columns, which its transpose cannot keep; do not transpose it")
         return Code.from_edges(self.edge_columns, self.edge_rows, self.n, self.m, self.name)
+
+    def shuffled(self, seed: int) -> "Code":
+        """H with its rows and columns in a random order, which depends only on the seed. Puncturing moves along."""
+        draws = random.Random(seed)  # Python promises a lasting sequence for `random()`
+        rows, columns = (np.argsort([draws.random() for _ in range(count)]) for count in (self.m, self.n))
+        unsent = columns[list(self.punctured)]
+        return Code.from_edges(
+            rows[self.edge_rows], columns[self.edge_columns], self.m, self.n, f"{self.name}_shuffled", unsent
+        )
 
     @property
     def symmetry(self) -> Symmetry | None:

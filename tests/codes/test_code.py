@@ -68,3 +68,11 @@ def test_circulant_taps():
 def test_bad_matrices_are_refused(build, message):
     with pytest.raises(BadInput, match=message):
         build()
+
+
+def test_shuffling_moves_the_punctured_columns_along():
+    code = Code.from_dense(np.triu(np.ones((6, 6))), punctured=[1, 4])
+    other = code.shuffled(1)
+    assert code != other == code.shuffled(1) != code.shuffled(2)
+    assert sorted(other.column_degrees[list(other.punctured)]) == [2, 5]
+    assert sorted(other.row_degrees) == sorted(code.row_degrees) != other.row_degrees.tolist()[::-1]

@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
 
-from treeldpc.codes import Code, load_code
-
 
 @pytest.fixture
 def assert_describes():
@@ -18,15 +16,3 @@ def assert_describes():
         assert set(np.unique(masked)) <= {0, 1} and masked.sum() == symmetry.masked_edges(code)
 
     return check
-
-
-@pytest.fixture
-def shuffled():
-    """Gives a code, or a named one, with its rows and columns in a random order."""
-
-    def shuffle(code, seed=1):
-        code, rng = load_code(code) if isinstance(code, str) else code, np.random.default_rng(seed)
-        rows, columns = rng.permutation(code.m)[code.edge_rows], rng.permutation(code.n)[code.edge_columns]
-        return Code.from_edges(rows, columns, code.m, code.n, "shuffled")
-
-    return shuffle

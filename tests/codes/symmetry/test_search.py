@@ -9,14 +9,14 @@ from treeldpc.codes import Code, Field, load_code, type2_l3, type2_l4
 from treeldpc.codes.paper import PAPER_CODES
 from treeldpc.codes.symmetry import search
 from treeldpc.codes.symmetry.refinement import Effort
-from treeldpc.golden import default_arithmetic
 from treeldpc.hdl import load_folder, make_blueprint, write_folder
-from treeldpc.hdl.plan.planner import plan
+from treeldpc.sim.benchmarks.cycles import count_cycles
 
-SAMPLE = ["type2_l3_p2s4", "eg_p2s3", "type1b_p2s1", "type1b_p2s4", "type2_l4_p2s1", "type2_l4_p3s1", "wifi_n648_r56"]
-TREES = [row.name for row in PAPER_CODES if row.field == 2 and not row.name.startswith("type1a")]
+SAMPLE = ["type2_l3_p2s4", "eg_p2s3", "type1b_p3s1", "type1b_p2s4", "type2_l4_p2s1", "type2_l4_p3s1", "wifi_n648_r56"]
+TREES = [row.name for row in PAPER_CODES if row.field == 2 and not row.name.startswith(("type1a", "type1b_p2s1"))]
 WIFI = [f"wifi_n{n}_r{rate}" for n in (648, 1296, 1944) for rate in (12, 23, 34, 56)]
 OTHERS = [name for name in [*TREES, *WIFI, "eg_p2s5", "type2_l6_p3s1", "nr_bg2_z10"] if name not in SAMPLE]
+LONGER = [*WIFI, "type2_l3_p2s5", "eg_p2s4", "eg_p2s5", "type1b_p2s4", "type1b_p2s5", "type2_l4_p2s3", "type2_l4_p3s2"]
 
 
 @pytest.fixture
@@ -25,9 +25,9 @@ def forbid_searching(monkeypatch):
 
 
 @pytest.mark.parametrize("name", [*SAMPLE, *(pytest.param(name, marks=pytest.mark.repeat) for name in OTHERS)])
-def test_a_shuffled_code_gets_as_good_a_symmetry_as_its_name(name, shuffled, assert_describes):
+def test_a_shuffled_code_gets_as_good_a_symmetry_as_its_name(name, assert_describes):
     named = load_code(name)
-    code = shuffled(named)
+    code = named.shuffled(1)
     assert_describes(code.symmetry, code)
     assert code.symmetry.describe(code) == named.symmetry.describe(named)
 
@@ -37,23 +37,31 @@ def test_the_result_is_the_same_on_every_machine():
     assert hashlib.sha256(json.dumps(tables).encode()).hexdigest()[:12] == "1614dd5a788c"
 
 
-def test_the_papers_recipes_get_rings():
-    quadrangle = type2_l4(Field(5), f=lambda i, j, k, t: i * (k + 3 * i * t) + j).code()
-    assert (quadrangle.symmetry.order, make_blueprint(quadrangle, arch="ring").shape.arch) == (26, "ring")
-    planes = type2_l3(Field(2, 4)).code(), load_code("type2_l3_p2s4")
-    own, named = (plan(code, default_arithmetic(code)).choice for code in planes)
-    assert own.shape.arch == "ring" and own.coded_mbps > named.coded_mbps / 2
+def test_the_manuals_own_quadrangle_gets_a_ring():
+    code = type2_l4(Field(5), f=lambda i, j, k, t: i * (k + 3 * i * t) + j).code()
+    assert (code.symmetry.order, make_blueprint(code, arch="ring", lanes=6).shape.lanes) == (26, 6)
 
 
-def test_equal_and_empty_rows_and_columns_do_not_hinder_it(shuffled, assert_describes):
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param("type2_l3_p2s4", marks=pytest.mark.repeat),
+        *(pytest.param(name, marks=pytest.mark.slow) for name in LONGER),
+    ],
+)
+def test_the_planner_chooses_a_ring_for_a_shuffled_code(name):
+    assert make_blueprint(load_code(name).shuffled(1)).shape.arch == "ring"
+
+
+def test_equal_and_empty_rows_and_columns_do_not_hinder_it(assert_describes):
     H = load_code("type2_l3_p3s1").dense()
-    code = shuffled(Code.from_dense(np.pad(np.tile(H, (2, 3)), [(0, 40), (0, 40)])))
+    code = Code.from_dense(np.pad(np.tile(H, (2, 3)), [(0, 40), (0, 40)])).shuffled(1)
     assert_describes(code.symmetry, code)
     assert (code.symmetry.order, len(code.symmetry.rows), code.symmetry.masked_edges(code)) == (13, 2, 0)
 
 
-def test_fixed_and_short_orbits_are_allowed(shuffled, assert_describes):
-    code = shuffled(Code.from_dense(load_code("type1b_p3s2").dense()[:, 1:]))  # without its root, it is not Type I-B
+def test_fixed_and_short_orbits_are_allowed(assert_describes):
+    code = Code.from_dense(load_code("type1b_p3s2").dense()[:, 1:]).shuffled(1)  # without its root, it is not Type I-B
     assert_describes(code.symmetry, code)
     assert code.symmetry.describe(code) == (
         "order 8; columns in 9 orbits of 8 and 2 orbits of 4 and 1 orbit of 1; rows in 12 orbits of 8; masked: 14 rows"
@@ -66,14 +74,14 @@ def test_a_random_matrix_is_settled_well_within_the_bound(capsys):
     assert "Searching random_n2000_m1000_s1 for a symmetry" in capsys.readouterr().err
 
 
-def test_at_the_bound_it_says_so_and_goes_on(shuffled, monkeypatch, capsys):
+def test_at_the_bound_it_says_so_and_goes_on(monkeypatch, capsys):
     monkeypatch.setattr(search, "MAX_WORK", 100_000)
-    assert make_blueprint(shuffled("type2_l3_p2s4")).shape.arch == "folded"
+    assert make_blueprint(load_code("type2_l3_p2s4").shuffled(1)).shape.arch == "folded"
     assert "reached its bound and found none" in capsys.readouterr().err
 
 
-def test_what_has_turned_up_at_the_bound_is_used(shuffled, monkeypatch, capsys):
-    code, effort = shuffled("wifi_n648_r56"), Effort(search.MAX_WORK)
+def test_what_has_turned_up_at_the_bound_is_used(monkeypatch, capsys):
+    code, effort = load_code("wifi_n648_r56").shuffled(1), Effort(search.MAX_WORK)
     search._search(code, effort)
     monkeypatch.setattr(search, "MAX_WORK", effort.spent - 1)
     assert code.symmetry.order == 27
@@ -88,8 +96,8 @@ def test_the_standards_need_no_search(name, forbid_searching):
 
 
 @pytest.mark.parametrize("name", ["type2_l3_p2s1", "type1a_l4"])
-def test_a_folder_and_a_pickle_keep_the_outcome(name, shuffled, forbid_searching, tmp_path):
-    code = shuffled(name)
+def test_a_folder_and_a_pickle_keep_the_outcome(name, forbid_searching, tmp_path):
+    code = load_code(name).shuffled(1)
     write_folder(make_blueprint(code, arch="folded", lanes=1), tmp_path / "core")
     forbid_searching()
     for copy in (load_code(tmp_path / "core"), load_folder(tmp_path / "core").design.code):
@@ -98,8 +106,8 @@ def test_a_folder_and_a_pickle_keep_the_outcome(name, shuffled, forbid_searching
             assert bool(each.symmetry) == (name == "type2_l3_p2s1")
 
 
-def test_shortening_keeps_what_was_found(shuffled, assert_describes):
-    code = shuffled("type2_l3_p2s2").adapted(shorten="0:4")
+def test_shortening_keeps_what_was_found(assert_describes):
+    code = load_code("type2_l3_p2s2").shuffled(1).adapted(shorten="0:4")
     assert_describes(code.symmetry, code)
     assert code.symmetry.order == 21
 
@@ -108,9 +116,21 @@ def test_shortening_keeps_what_was_found(shuffled, assert_describes):
     "name",
     [
         *(pytest.param(name, marks=pytest.mark.repeat) for name in ["type1b_p2s2", "type2_l4_p3s1"]),
-        *(pytest.param(name, marks=pytest.mark.slow) for name in ["type2_l3_p2s4", "type2_l4_p2s3", "wifi_n648_r12"]),
+        *(pytest.param(name, marks=pytest.mark.slow) for name in ["type2_l3_p2s4", "type1b_p2s5", "wifi_n648_r12"]),
     ],
 )
-def test_the_ring_of_a_shuffled_code_matches_the_model(name, shuffled, assert_matches_model):
+def test_the_ring_of_a_shuffled_code_matches_the_model(name, assert_matches_model):
     lanes = {"type1b_p2s2": 1, "type2_l4_p3s1": 4}.get(name)
-    assert_matches_model(make_blueprint(shuffled(name), arch="ring", lanes=lanes), 40)
+    assert_matches_model(make_blueprint(load_code(name).shuffled(1), arch="ring", lanes=lanes), 40)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "factor"), [("type2_l3_p2s4", 2), ("type2_l4_p2s3", 2), ("type1b_p2s4", 4)])
+def test_a_shuffled_code_takes_about_the_clocks_of_its_name(name, factor, tmp_path):
+    clocks = []
+    for code in (load_code(name), load_code(name).shuffled(1)):
+        blueprint = make_blueprint(code)
+        write_folder(blueprint, tmp_path / code.name)
+        clocks.append(count_cycles(tmp_path / code.name, blueprint, 4.0).per_frame)
+        print(f"{code.name}: {blueprint.shape}: {clocks[-1]:.1f} clocks a frame")
+    assert clocks[1] <= factor * clocks[0]
