@@ -55,3 +55,11 @@ class Decoded(_Answers):
         kept = np.asarray(columns)
         soft = {name: values.take(kept, axis=1) for name, values in vars(self).items() if values.ndim > 1}
         return self.having(bits=self.bits.take(kept, axis=-1), **soft)
+
+    def differs(self, other: "Decoded") -> NDArray[np.bool_]:
+        """For each frame, whether a result that both give is not the same in both."""
+        theirs, differing = other.results(), np.zeros(len(self.iterations), bool)
+        for name, values in self.results().items():
+            if name in theirs and values.size and theirs[name].size:
+                differing |= (values != theirs[name]).reshape(len(values), -1).any(axis=1)
+        return differing

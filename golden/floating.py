@@ -18,6 +18,7 @@ from treeldpc.common.errors import BadInput
 
 from .decoded import Decoded
 from .defaults import DEFAULT_ITERATIONS
+from .symbols import checked_syndromes
 
 Reals = NDArray[np.float64]
 
@@ -75,21 +76,25 @@ def checked_frames(design: FloatingDesign, inputs: ArrayLike) -> np.ndarray:
     return np.clip(frames, -np.float32(LARGEST_MESSAGE), np.float32(LARGEST_MESSAGE))
 
 
-def decode_floating(design: FloatingDesign, inputs: ArrayLike) -> Decoded:
-    """Each frame stops after the first iteration whose decisions satisfy every check. Ties go to the lowest symbol."""
+def decode_floating(design: FloatingDesign, inputs: ArrayLike, *, syndromes: ArrayLike | None = None) -> Decoded:
+    """Each frame stops after the first iteration whose decisions satisfy every check. Ties go to the lowest symbol.
+
+    With `syndromes`, m symbols a frame, the checks must sum to those in place of 0.
+    """
     frames = checked_frames(design, inputs)
     result = Decoded.blank(*frames.shape[:2])
-    for posterior in islice(posteriors(design, frames), design.max_iterations):
+    targets = checked_syndromes(design.code, design.field, syndromes, len(frames))
+    for posterior in islice(posteriors(design, frames, targets), design.max_iterations):
         running = ~result.converged
         result.bits[running] = (posterior < 0 if posterior.ndim == 2 else posterior.argmax(axis=2))[running]
         result.iterations[running] += 1
-        result.converged[:] = ~design.code.syndrome(result.bits, design.field).any(axis=1)
+        result.converged[:] = (design.code.syndrome(result.bits, design.field) == targets).all(axis=1)
         if result.converged.all():
             break
     return result
 
 
-def posteriors(design: FloatingDesign, frames: np.ndarray) -> Iterator[Reals]:
+def posteriors(design: FloatingDesign, frames: np.ndarray, syndromes: np.ndarray | None = None) -> Iterator[Reals]:
     """The posteriors after each iteration, without end, in the form of the input."""
     code = design.code
     rule = _min_sum if design.rule == "min-sum" else _sum_product if frames.ndim == 2 else _pary_sum_product
@@ -102,9 +107,18 @@ def posteriors(design: FloatingDesign, frames: np.ndarray) -> Iterator[Reals]:
             values = seen[:, columns] - old
             for edge, column in enumerate(columns):
                 new = rule(design, np.delete(values, edge, axis=1))
+                if syndromes is not None:
+                    new = _shifted(new, syndromes[:, check].astype(np.intp))
                 posterior[:, column] += new - old[:, edge]
                 old[:, edge] = new
         yield posterior.copy()
+
+
+def _shifted(messages: Reals, targets: np.ndarray) -> Reals:
+    """The messages of a check that must sum to each frame's target, from those of one that must sum to 0."""
+    if messages.ndim == 1:
+        return np.where(targets, -messages, messages)
+    return np.take_along_axis(messages, np.arange(messages.shape[1]) - targets[:, None], axis=1)
 
 
 def _sign(others: Reals) -> Reals:

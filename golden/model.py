@@ -6,14 +6,13 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from treeldpc.codes.arrays import symbols
 from treeldpc.common.errors import BadInput
 
 from .arithmetic import Arithmetic
 from .decoded import Decoded
 from .design import MAX_ITERATIONS, Design
 from .schedule import Action, timeline
-from .symbols import BYTE_MAX, costs_of, likeliest, limited
+from .symbols import BYTE_MAX, checked_syndromes, costs_of, likeliest, limited
 
 Values = NDArray[np.int32]
 
@@ -37,7 +36,7 @@ def decode(
     """
     frames, limits, may_stop = checked_inputs(design, llrs, max_iterations, early_stop)
     count, n = len(frames), design.code.n
-    targets = checked_syndromes(design, syndromes, count)
+    targets = checked_syndromes(design.code, design.field, syndromes, count)
     soft = (count, n) if design.field == 2 else (count, n, design.field - 1)
     result = Decoded.blank(
         count,
@@ -76,16 +75,6 @@ def checked_inputs(
     if not np.isin(limits, np.arange(MAX_ITERATIONS + 1)).all():
         raise BadInput(f"an iteration limit must be from 1 to {MAX_ITERATIONS}, or 0 for the design's own")
     return frames, np.where(limits == 0, design.max_iterations, limits).astype(np.int64), may_stop
-
-
-def checked_syndromes(design: Design, syndromes: ArrayLike | None, count: int) -> NDArray[np.uint8]:
-    """A row of m symbols for each of `count` frames, all zero if none are given."""
-    if syndromes is None:
-        return np.broadcast_to(np.uint8(0), (count, design.code.m))
-    rows = np.atleast_2d(symbols(syndromes, design.code.m, design.field, "syndrome"))
-    if rows.shape[:-1] != (count,):
-        raise BadInput(f"there are {rows[..., 0].size:,} syndromes for {count:,} frames; give one for each frame")
-    return rows
 
 
 def magnitude_table(arithmetic: Arithmetic) -> Values:

@@ -1,7 +1,11 @@
 """What the LLRs of a symbol of GF(p) say. They lie along the last axis: log P(0)/P(a) for a = 1 to p - 1."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from treeldpc.codes import Code
+from treeldpc.codes.arrays import symbols
+from treeldpc.common.errors import BadInput
 
 BYTE_MAX = 127
 
@@ -25,3 +29,13 @@ def limited(llrs: np.ndarray, largest: int) -> np.ndarray:
         return np.clip(llrs, -largest, largest)
     costs = np.minimum(costs_of(llrs), largest)
     return costs[..., 1:] - costs[..., :1]
+
+
+def checked_syndromes(code: Code, field: int, syndromes: ArrayLike | None, count: int) -> NDArray[np.uint8]:
+    """A row of m symbols for each of `count` frames, all zero if none are given."""
+    if syndromes is None:
+        return np.broadcast_to(np.uint8(0), (count, code.m))
+    rows = np.atleast_2d(symbols(syndromes, code.m, field, "syndrome"))
+    if rows.shape[:-1] != (count,):
+        raise BadInput(f"there are {rows[..., 0].size:,} syndromes for {count:,} frames; give one for each frame")
+    return rows

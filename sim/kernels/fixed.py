@@ -1,12 +1,5 @@
-"""The fixed-point decoder, compiled: bit for bit what `golden.decode` gives, for any schedule.
+"""The fixed-point decoder, compiled: bit for bit what `golden.decode` gives, for any schedule and field."""
 
-A round is one whole iteration, and new frames enter between rounds. Where iterations overlap, the late part of one
-runs ahead on a copy of the posteriors, so that a frame that stops there need not begin the next. For the frames that
-go on, the next round lands those late messages again, each at its proper time among its own reads.
-"""
-
-from collections.abc import Iterator
-from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Decoded, Design
-from treeldpc.golden.model import checked_inputs, magnitude_table
-from treeldpc.golden.schedule import Action
+from treeldpc.golden.model import checked_inputs
+from treeldpc.golden.symbols import BYTE_MAX, checked_syndromes
 
 from .lanes import (
     IDLE,
@@ -31,40 +24,14 @@ from .lanes import (
     magnitude,
     retire,
     satisfied,
+    take_syndromes,
     two_smallest,
+    with_syndromes,
     write_signs,
 )
+from .program import CHECK, COPY, LAND, LAND_AGAIN, READ, READ_AND_CHECK, Program, compile_program, counted, parts_of
 from .simd import GROUP, copy_group, filled, lane_bits, load, load_groups, maximum, minimum, store, vectors, where
-
-_LAND, _READ, _CHECK = int(Action.LAND), int(Action.READ), int(Action.CHECK)
-_READ_AND_CHECK, _LAND_AGAIN, _COPY = range(len(Action), len(Action) + 3)
-
-
-class _Table(NamedTuple):
-    """The magnitude table, which rises by 0 or 1 from each entry to the next, by the rarer of those two.
-
-    A value counts as itself up to `top`, plus `change` for each of `thresholds` that it reaches.
-    """
-
-    top: int
-    change: int
-    thresholds: np.ndarray
-
-
-class _Program(NamedTuple):
-    """One round. A row of `steps` is (action, time, whether it works on the copy, start, stop).
-
-    The last two lie within `items`, which are checks or edges. No magnitude reaches `ceiling`.
-    """
-
-    steps: np.ndarray
-    items: np.ndarray
-    table: _Table
-    ceiling: int
-    llr_max: int
-    period: int
-    first_test: int
-    last_test: int
+from .trellis import Trellis, limit_costs, new_trellis, trellis_check, trellis_satisfied
 
 
 class _State(NamedTuple):
@@ -72,6 +39,7 @@ class _State(NamedTuple):
 
     `fresh` is 1 in the lanes of new frames. New frames wait in `arrivals`, GROUP columns of a lane together,
     because that takes fewer stores. `signs` has the lanes' decisions at the last test, in one word for each column.
+    Over GF(p), each column and each edge has p - 1 rows.
     """
 
     posterior: np.ndarray
@@ -81,23 +49,35 @@ class _State(NamedTuple):
     fresh: np.ndarray
     arrivals: np.ndarray
     signs: np.ndarray
+    targets: np.ndarray
+
+
+class _Batch(NamedTuple):
+    """A row for each frame. `syndromes` and `posteriors`, which are exact, have none if they are not wanted."""
+
+    inputs: np.ndarray
+    limits: np.ndarray
+    may_stop: np.ndarray
+    syndromes: np.ndarray
+    posteriors: np.ndarray
 
 
 class FixedDecoder:
     """Decodes as `golden.decode(design, ...)` does. Keep one for many calls, and one for each thread."""
 
     def __init__(self, design: Design) -> None:
-        code, arithmetic = design.code, design.arithmetic
-        check_state(code, 2 * code.edges + 3 * code.n)
+        code, arithmetic, width = design.code, design.arithmetic, design.arithmetic.symbol_llrs
+        check_state(code, (2 * code.edges + 3 * code.n) * width)
         largest = arithmetic.llr_max + int(code.column_degrees.max()) * arithmetic.message_max
         dtype = next(kind for kind in (np.int8, np.int16, np.int32) if largest < np.iinfo(kind).max)
         self.design = design
-        self._graph = graph_of(code)
-        self._program = _compile(design, int(np.iinfo(dtype).max))
-        columns = GROUP * ceil_div(code.n, GROUP)
-        rows = [vectors(count, dtype) for count in (columns, columns, code.edges, code.edges, 1)]
-        arrivals = vectors(columns, np.int8).reshape(-1)
-        self._state = _State(*rows, arrivals, np.zeros(code.n, np.int64))  # type: ignore[call-arg]
+        self._graph = graph_of(code)._replace(columns=parts_of(code.edge_columns, width))
+        self._program = compile_program(design, int(np.iinfo(dtype).max))
+        columns, edges = GROUP * ceil_div(design.frame_llrs, GROUP), code.edges * width
+        rows = [vectors(count, dtype) for count in (columns, columns, edges, edges, 1)]
+        rows += [vectors(columns, np.int8).reshape(-1), np.zeros(code.n, np.int64), vectors(code.m, dtype)]
+        self._state = _State(*rows)
+        self._trellis = new_trellis(code, design.field, dtype) if width > 1 else None
 
     def decode(
         self,
@@ -105,55 +85,42 @@ class FixedDecoder:
         max_iterations: ArrayLike = 0,
         early_stop: ArrayLike = True,
         *,
+        syndromes: ArrayLike | None = None,
+        soft: bool = False,
         halt: np.ndarray | None = None,
     ) -> Decoded:
-        """Decode rows of n integer LLRs. The limit (0 for the design's own) and the flag may differ by frame."""
-        frames, limits, may_stop = checked_inputs(self.design, llrs, max_iterations, early_stop)
-        inputs = np.ascontiguousarray(frames if frames.dtype == np.int8 else np.clip(frames, -127, 127), np.int8)
-        result = blank_result(*inputs.shape)
-        lanes = idle_lanes(self._state.fresh, halt)
-        _run(self._graph, self._program, self._state, lanes, inputs, limits.astype(np.int64), may_stop, result)
-        return result
+        """The arguments are those of `golden.decode`. The result has posteriors and extrinsic values if `soft`."""
+        design = self.design
+        frames, limits, may_stop = checked_inputs(design, llrs, max_iterations, early_stop)
+        wanted = None if syndromes is None else checked_syndromes(design.code, design.field, syndromes, len(frames))
+        return self._min_sum(frames, limits, may_stop, wanted, soft, halt)
 
+    def _min_sum(
+        self,
+        frames: np.ndarray,
+        limits: np.ndarray,
+        may_stop: np.ndarray,
+        syndromes: np.ndarray | None,
+        soft: bool,
+        halt: np.ndarray | None,
+    ) -> Decoded:
+        state, count, arithmetic = self._state, len(frames), self.design.arithmetic
+        as_they_are = frames.dtype == np.int8 and arithmetic.field == 2 and not soft
+        inputs = np.ascontiguousarray(frames) if as_they_are else self._limited(frames, arithmetic.llr_max)
+        graph, targets = with_syndromes(self._graph, state.targets, syndromes, arithmetic.field)
+        exact = np.zeros((count * soft, inputs.shape[1]), np.int32)
+        result, batch = blank_result(count, self.design.code.n), _Batch(inputs, limits, may_stop, targets, exact)
+        _run(graph, self._program, state, self._trellis, idle_lanes(state.fresh, halt), batch, result)
+        if not soft:
+            return result
+        shape = (*result.bits.shape, arithmetic.symbol_llrs) if arithmetic.field > 2 else result.bits.shape
+        posteriors, extrinsics = (self._limited(values, BYTE_MAX).reshape(shape) for values in (exact, exact - inputs))
+        return result.having(posteriors=posteriors, extrinsics=extrinsics)
 
-def _compile(design: Design, ceiling: int) -> _Program:
-    schedule = design.schedule
-    start = schedule.start
-    own = [(time - start, action, kind, items) for time, action, kind, items in _steps(design)]
-    early = [step for step in own if step[:2] < (schedule.period, _READ)]
-    late = own[len(early) :]
-    again = [(time - schedule.period, _LAND, _LAND_AGAIN, edges) for time, _, kind, edges in late if kind == _LAND]
-    parts = [(kind, time, False, items) for time, _, kind, items in sorted(again + early, key=lambda step: step[:2])]
-    parts += [(_COPY, 0, True, np.zeros(0, np.uint32))] * bool(late)
-    parts += [(kind, time, True, items) for time, _, kind, items in late]
-    bounds = np.cumsum([0, *(len(part[3]) for part in parts)])
-    steps = np.column_stack([np.array([part[:3] for part in parts], np.int64), bounds[:-1], bounds[1:]])
-    times = (int(schedule.period), int(schedule.first_test) - start, schedule.tests[-1] - start)
-    table, llr_max = _table(magnitude_table(design.arithmetic), ceiling), design.arithmetic.llr_max
-    return _Program(steps, np.concatenate([part[3] for part in parts]), table, ceiling, llr_max, *times)
-
-
-def _steps(design: Design) -> Iterator[tuple[int, int, int, np.ndarray]]:
-    """One iteration as (time, action, kind of step, items). A check that reads all at once does so as it checks."""
-    code, schedule = design.code, design.schedule
-    staggered = np.zeros(code.m, bool)
-    staggered[code.edge_rows[schedule.read != schedule.last_reads(code)[code.edge_rows]]] = True
-    for (time, action), events in groupby(design.events, lambda event: (event.time, int(event.action))):
-        edges = np.sort(np.concatenate([event.edges[:, 0] if action == _CHECK else event.edges for event in events]))
-        checks = code.edge_rows[edges]
-        parts = {action: edges[staggered[checks]] if action == _READ else edges}
-        if action == _CHECK:
-            parts = {_CHECK: checks[staggered[checks]], _READ_AND_CHECK: checks[~staggered[checks]]}
-        for kind, items in parts.items():
-            if len(items) or action == Action.TEST:
-                yield time, action, kind, items.astype(np.uint32)
-
-
-def _table(magnitudes: np.ndarray, ceiling: int) -> _Table:
-    rises = np.diff(magnitudes).astype(bool)
-    if len(rises) < ceiling and 2 * rises.sum() > len(rises):
-        return _Table(len(rises), -1, np.flatnonzero(~rises) + 1)
-    return _Table(0, 1, np.minimum(np.flatnonzero(rises) + 1, ceiling))
+    def _limited(self, llrs: np.ndarray, largest: int) -> np.ndarray:
+        if self.design.field == 2:
+            return np.clip(llrs, -largest, largest).astype(np.int8, order="C")
+        return limit_costs(llrs, self.design.field, largest)
 
 
 @inlined
@@ -166,16 +133,17 @@ def _arrive(frame: np.ndarray, lane: int, state: _State) -> None:
 
 
 @inlined
-def _refill(lanes: Lanes, inputs: np.ndarray, taken: int, state: _State) -> tuple[int, int]:
-    taken, busy = assign(lanes, taken, len(inputs))
+def _refill(lanes: Lanes, batch: _Batch, taken: int, state: _State) -> tuple[int, int]:
+    taken, busy = assign(lanes, taken, len(batch.inputs))
+    take_syndromes(lanes, batch.syndromes, state.targets)
     for lane in range(len(lanes.age)):
         if not lanes.age[lane]:
-            _arrive(inputs[lanes.frame[lane]], lane, state)
+            _arrive(batch.inputs[lanes.frame[lane]], lane, state)
     return taken, busy
 
 
 @inlined
-def _begin(program: _Program, state: _State, lanes: Lanes) -> None:
+def _begin(program: Program, state: _State, lanes: Lanes) -> None:
     """Prepare a round, in which the frames that have just arrived take their lanes."""
     for lane in range(len(lanes.age)):
         state.fresh[0, lane] = lanes.age[lane] == 0
@@ -204,15 +172,6 @@ def _land(graph: Graph, state: _State, posterior: np.ndarray, edges: np.ndarray,
 
 
 @inlined
-def _counted(table: _Table, smallest: Any, second: Any) -> tuple[Any, Any]:
-    first_count, second_count = minimum(smallest, table.top), minimum(second, table.top)
-    for threshold in table.thresholds:
-        first_count = where(smallest >= threshold, first_count + table.change, first_count)
-        second_count = where(second >= threshold, second_count + table.change, second_count)
-    return first_count, second_count
-
-
-@inlined
 def _signed(value: Any, sign: Any) -> Any:
     return where(sign < 0, 0 - value, value)
 
@@ -228,19 +187,19 @@ def _inputs(
 
 @inlined
 def _check(
-    graph: Graph, program: _Program, state: _State, posterior: np.ndarray, checks: np.ndarray, reads: bool
+    graph: Graph, program: Program, state: _State, posterior: np.ndarray, checks: np.ndarray, reads: bool
 ) -> None:
     has_message = load(state.fresh, 0) == 0
     for check in checks:
         start, stop = np.uint64(graph.row_starts[check]), np.uint64(graph.row_starts[check + np.uint32(1)])
         # The table never falls, so it can be applied after the minimum: twice a check, not once an edge.
         smallest = second = filled(posterior, program.ceiling)
-        signs = filled(posterior, 0)
+        signs = 0 - load(state.targets, check)
         for edge in range(start, stop):
             value, _ = _inputs(graph, state, posterior, edge, has_message, reads)
             smallest, second = two_smallest(smallest, second, magnitude(value))
             signs = signs ^ value
-        usual, for_smallest = _counted(program.table, smallest, second)
+        usual, for_smallest = counted(program.table, smallest, second)
         usual, for_smallest = _signed(usual, signs), _signed(for_smallest, signs)
         for edge in range(start, stop):
             value, old = _inputs(graph, state, posterior, edge, has_message, reads)
@@ -250,63 +209,87 @@ def _check(
 
 
 @inlined
+def _check_symbols(
+    graph: Graph, program: Program, state: _State, trellis: Any, posterior: np.ndarray, checks: np.ndarray, reads: bool
+) -> None:
+    has_message, width = load(state.fresh, 0) == 0, trellis.field - 1
+    for check in checks:
+        start, stop = np.int64(graph.row_starts[check]) * width, np.int64(graph.row_starts[check + 1]) * width
+        for part in range(start, stop):
+            store(
+                trellis.values, part - start, _inputs(graph, state, posterior, np.uint64(part), has_message, reads)[0]
+            )
+        trellis_check(program, trellis, (stop - start) // width, load(state.targets, check))
+        for part in range(start, stop):
+            new = load(trellis.values, part - start)
+            store(state.in_flight, part, new - where(has_message, load(state.messages, part), 0))
+            store(state.messages, part, new)
+
+
+@inlined
 def _test(
     graph: Graph,
-    program: _Program,
+    program: Program,
     state: _State,
+    trellis: Trellis | None,
     posterior: np.ndarray,
     lanes: Lanes,
     time: int,
-    limits: np.ndarray,
-    may_stop: np.ndarray,
+    batch: _Batch,
     result: Decoded,
 ) -> None:
     tested = at_limit = 0
     for lane in range(len(lanes.frame)):
         frame, earlier = lanes.frame[lane], lanes.age[lane]
         if frame != IDLE and time + earlier * program.period >= program.first_test:
-            last = time == program.last_test and earlier + 1 == limits[frame]
+            last = time == program.last_test and earlier + 1 == batch.limits[frame]
             at_limit |= int(last) << lane
-            tested |= int(last or may_stop[frame]) << lane
+            tested |= int(last or batch.may_stop[frame]) << lane
     if not tested:
         return
-    converged = satisfied(graph, posterior, state.signs, tested)
+    if trellis is None:
+        converged = satisfied(graph, posterior, state.signs, state.targets, tested)
+    else:
+        converged = trellis_satisfied(graph, trellis, posterior, state.targets, tested)
     for lane in range(len(lanes.frame)):
         if (converged | at_limit) >> lane & 1:
             frame = retire(lanes, lane, lanes.age[lane] + 1, converged >> lane & 1, result)
-            write_signs(state.signs, lane, result.bits[frame])
+            if trellis is None:
+                write_signs(state.signs, lane, result.bits[frame])
+            else:
+                for column in range(result.bits.shape[1]):
+                    result.bits[frame, column] = trellis.symbols[column * (trellis.field - 1), lane]
+            for row in range(batch.posteriors.shape[1] if len(batch.posteriors) else 0):
+                batch.posteriors[frame, row] = posterior[row, lane]
 
 
 @kernel
 def _run(
-    graph: Graph,
-    program: _Program,
-    state: _State,
-    lanes: Lanes,
-    inputs: np.ndarray,
-    limits: np.ndarray,
-    may_stop: np.ndarray,
-    result: Decoded,
+    graph: Graph, program: Program, state: _State, trellis: Trellis | None, lanes: Lanes, batch: _Batch, result: Decoded
 ) -> None:
-    taken, busy = _refill(lanes, inputs, 0, state)
+    """Without a `trellis`, Numba leaves out all that GF(p) needs."""
+    taken, busy = _refill(lanes, batch, 0, state)
     while busy:
         _begin(program, state, lanes)
         for step in program.steps:
             action, time, items = step[0], step[1], program.items[step[3] : step[4]]
             posterior = state.ahead if step[2] else state.posterior
-            if action == _READ_AND_CHECK:
-                _check(graph, program, state, posterior, items, True)
-            elif action == _LAND:
+            if action in (READ_AND_CHECK, CHECK):
+                if trellis is not None:
+                    _check_symbols(graph, program, state, trellis, posterior, items, action == READ_AND_CHECK)
+                elif action == READ_AND_CHECK:
+                    _check(graph, program, state, posterior, items, True)
+                else:
+                    _check(graph, program, state, posterior, items, False)
+            elif action == LAND:
                 _land(graph, state, posterior, items, False)
-            elif action == _LAND_AGAIN:
+            elif action == LAND_AGAIN:
                 _land(graph, state, posterior, items, True)
-            elif action == _READ:
+            elif action == READ:
                 _read(graph, state, posterior, items)
-            elif action == _CHECK:
-                _check(graph, program, state, posterior, items, False)
-            elif action == _COPY:
+            elif action == COPY:
                 for column in range(len(posterior)):
                     store(posterior, column, load(state.posterior, column))
             else:
-                _test(graph, program, state, posterior, lanes, time, limits, may_stop, result)
-        taken, busy = _refill(lanes, inputs, taken, state)
+                _test(graph, program, state, trellis, posterior, lanes, time, batch, result)
+        taken, busy = _refill(lanes, batch, taken, state)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from treeldpc.golden import Decoded, FloatingDesign
 from treeldpc.golden.floating import LARGEST_MESSAGE, SMALLEST_PROBABILITY, checked_frames
+from treeldpc.golden.symbols import checked_syndromes
 
 from .elementary import exp, log
 from .lanes import (
@@ -22,13 +23,17 @@ from .lanes import (
     magnitude,
     retire,
     satisfied,
+    take_syndromes,
     two_smallest,
+    with_syndromes,
     write_signs,
 )
 from .pary import pary_check, pary_decide, pary_satisfied
 from .simd import filled, load, maximum, multiply_add, store, vectors, where
 
 _SIGN = -0.0
+
+_Batch = tuple[np.ndarray, np.ndarray]  # the inputs, and what `with_syndromes` gives
 
 
 class _Settings(NamedTuple):
@@ -58,6 +63,7 @@ class _State(NamedTuple):
     symbols: np.ndarray
     age: np.ndarray
     signs: np.ndarray
+    targets: np.ndarray
 
 
 class FloatingDecoder:
@@ -69,8 +75,10 @@ class FloatingDecoder:
         self._graph = graph_of(design.code)
         self._states: dict[int, _State] = {}
 
-    def decode(self, inputs: ArrayLike, *, halt: np.ndarray | None = None) -> Decoded:
-        """Decode [frames, n] LLRs, or [frames, n, p] log-likelihoods."""
+    def decode(
+        self, inputs: ArrayLike, *, syndromes: ArrayLike | None = None, halt: np.ndarray | None = None
+    ) -> Decoded:
+        """The arguments are those of `golden.decode_floating`."""
         design, frames = self.design, checked_frames(self.design, inputs)
         width = design.field if frames.ndim == 3 else 1
         if width not in self._states:
@@ -81,7 +89,9 @@ class FloatingDecoder:
         rows = np.ascontiguousarray(frames, np.float32).reshape(len(frames), design.code.n * width)
         result = blank_result(len(frames), design.code.n)
         run = _run_binary if width == 1 else _run_pary
-        run(self._graph, settings, state, idle_lanes(state.age, halt), rows, result)
+        wanted = None if syndromes is None else checked_syndromes(design.code, design.field, syndromes, len(frames))
+        graph, targets = with_syndromes(self._graph, state.targets, wanted, design.field)
+        run(graph, settings, state, idle_lanes(state.age, halt), (rows, targets), result)
         return result
 
 
@@ -91,16 +101,14 @@ def _new_state(design: FloatingDesign, width: int) -> _State:
         vectors(rows * width, np.float32) for rows in (code.n, code.n, code.n, code.edges, degree, degree, degree + 2)
     )
     seen = posterior if design.schedule == "layered" else seen
-    symbols, age = vectors(code.n, np.float32), vectors(1, np.float32)
-    return _State(
-        channel, seen, posterior, messages, values, replies, scratch, symbols, age, np.zeros(code.n, np.int64)
-    )
+    symbols, age, targets = (vectors(rows, np.float32) for rows in (code.n, 1, code.m))
+    signs = np.zeros(code.n, np.int64)
+    return _State(channel, seen, posterior, messages, values, replies, scratch, symbols, age, signs, targets)
 
 
 @inlined
-def _min_sum(settings: _Settings, state: _State, degree: int) -> None:
+def _min_sum(settings: _Settings, state: _State, degree: int, signs: Any) -> None:
     smallest = second = filled(state.values, LARGEST_MESSAGE)
-    signs = filled(state.values, 0)
     for edge in range(degree):
         value = load(state.values, edge)
         smallest, second = two_smallest(smallest, second, magnitude(value))
@@ -120,14 +128,14 @@ def _odd(a: Any, b: Any) -> Any:
 
 
 @inlined
-def _sum_product(state: _State, degree: int) -> None:
+def _sum_product(state: _State, degree: int, signs: Any) -> None:
     """Works on the chance that each input's sign is wrong, combined over the edges before and after each edge.
 
     Each loop is short, so that the processor can overlap many edges.
     """
     for edge in range(degree):
         store(state.scratch, edge, exp(load(state.values, edge) | _SIGN))
-    before, signs = filled(state.values, SMALLEST_PROBABILITY), filled(state.values, 0)
+    before = filled(state.values, SMALLEST_PROBABILITY)
     for edge in range(degree):
         odds = load(state.scratch, edge)
         wrong = odds / (odds + 1)
@@ -143,8 +151,10 @@ def _sum_product(state: _State, degree: int) -> None:
 
 
 @inlined
-def _refill(lanes: Lanes, inputs: np.ndarray, taken: int, channel: np.ndarray) -> tuple[int, int]:
+def _refill(lanes: Lanes, batch: _Batch, taken: int, state: _State) -> tuple[int, int]:
+    (inputs, syndromes), channel = batch, state.channel
     taken, busy = assign(lanes, taken, len(inputs))
+    take_syndromes(lanes, syndromes, state.targets)
     for lane in range(np.uint64(len(lanes.age))):
         if not lanes.age[lane]:
             frame = inputs[lanes.frame[lane]]
@@ -196,44 +206,40 @@ def _ends(settings: _Settings, lanes: Lanes, lane: int, busy: int, converged: in
 
 
 @kernel
-def _run_binary(
-    graph: Graph, settings: _Settings, state: _State, lanes: Lanes, inputs: np.ndarray, result: Decoded
-) -> None:
-    taken, busy = _refill(lanes, inputs, 0, state.channel)
+def _run_binary(graph: Graph, settings: _Settings, state: _State, lanes: Lanes, batch: _Batch, result: Decoded) -> None:
+    taken, busy = _refill(lanes, batch, 0, state)
     while busy:
         started = _begin(settings, state, lanes)
         for check in range(len(graph.row_starts) - 1):
             degree = _gather(graph, state, check, 1, started)
             if settings.min_sum:
-                _min_sum(settings, state, degree)
+                _min_sum(settings, state, degree, 0 - load(state.targets, check))
             else:
-                _sum_product(state, degree)
+                _sum_product(state, degree, 0 - load(state.targets, check))
             _scatter(graph, state, check, 1, settings.flooding)
-        converged = satisfied(graph, state.posterior, state.signs, busy)
+        converged = satisfied(graph, state.posterior, state.signs, state.targets, busy)
         for lane in range(len(lanes.age)):
             if _ends(settings, lanes, lane, busy, converged):
                 frame = retire(lanes, lane, lanes.age[lane] + 1, converged >> lane & 1, result)
                 write_signs(state.signs, lane, result.bits[frame])
-        taken, busy = _refill(lanes, inputs, taken, state.channel)
+        taken, busy = _refill(lanes, batch, taken, state)
 
 
 @kernel
-def _run_pary(
-    graph: Graph, settings: _Settings, state: _State, lanes: Lanes, inputs: np.ndarray, result: Decoded
-) -> None:
+def _run_pary(graph: Graph, settings: _Settings, state: _State, lanes: Lanes, batch: _Batch, result: Decoded) -> None:
     field = settings.width
-    taken, busy = _refill(lanes, inputs, 0, state.channel)
+    taken, busy = _refill(lanes, batch, 0, state)
     while busy:
         started = _begin(settings, state, lanes)
         for check in range(len(graph.row_starts) - 1):
             degree = _gather(graph, state, check, field, started)
-            pary_check(field, degree, state.values, state.replies, state.scratch)
+            pary_check(field, degree, load(state.targets, check), state.values, state.replies, state.scratch)
             _scatter(graph, state, check, field, settings.flooding)
         pary_decide(field, state.posterior, state.symbols)
-        converged = pary_satisfied(graph, field, state.symbols, busy)
+        converged = pary_satisfied(graph, field, state.symbols, state.targets, busy)
         for lane in range(len(lanes.age)):
             if _ends(settings, lanes, lane, busy, converged):
                 frame = retire(lanes, lane, lanes.age[lane] + 1, converged >> lane & 1, result)
                 for column in range(len(state.symbols)):
                     result.bits[frame, column] = state.symbols[column, lane]
-        taken, busy = _refill(lanes, inputs, taken, state.channel)
+        taken, busy = _refill(lanes, batch, taken, state)

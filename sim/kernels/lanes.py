@@ -7,6 +7,7 @@ from numba import njit
 
 from treeldpc.codes import Code
 from treeldpc.common.errors import BadInput
+from treeldpc.common.numba_cache import cached_njit
 from treeldpc.golden import Decoded
 
 from .simd import lane_bits, load, maximum, minimum
@@ -18,7 +19,7 @@ MAX_STATE_VECTORS = 5_400_000
 
 # No reference counts: they would cost more than the work on a short check. The kernels allocate nothing.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-kernel: Any = njit(cache=True, nogil=True, **_OPTIONS)
+kernel: Any = cached_njit(nogil=True, **_OPTIONS)
 inlined: Any = njit(forceinline=True, **_OPTIONS)
 
 
@@ -58,6 +59,17 @@ def _independent_checks(code: Code) -> list[int]:
             reduced[row.bit_length()] = row
             checks.append(check)
     return checks
+
+
+def with_syndromes(
+    graph: Graph, targets: np.ndarray, syndromes: np.ndarray | None, field: int
+) -> tuple[Graph, np.ndarray]:
+    """The graph to test, and for each frame what `take_syndromes` puts in `targets`: where each check's sum starts."""
+    if syndromes is None:
+        targets[:] = 0
+        return graph, np.zeros((0, len(targets)), np.uint8)
+    starts = np.ascontiguousarray((field - syndromes) % field, np.uint8)
+    return graph._replace(basis=np.arange(len(targets), dtype=np.uint32)), starts  # no word may have the syndrome
 
 
 def new_halt() -> np.ndarray:
@@ -102,14 +114,22 @@ def assign(lanes: Lanes, taken: int, frames: int) -> tuple[int, int]:
 
 
 @inlined
-def satisfied(graph: Graph, posterior: np.ndarray, signs: np.ndarray, candidates: int) -> int:
+def take_syndromes(lanes: Lanes, syndromes: np.ndarray, targets: np.ndarray) -> None:
+    for lane in range(len(lanes.age) if len(syndromes) else 0):
+        if not lanes.age[lane]:
+            for check in range(np.uint64(len(targets))):
+                targets[check, lane] = syndromes[lanes.frame[lane], check]
+
+
+@inlined
+def satisfied(graph: Graph, posterior: np.ndarray, signs: np.ndarray, targets: np.ndarray, candidates: int) -> int:
     """Those lanes among `candidates` whose decisions satisfy every check. The decisions are left in `signs`."""
     for column in range(len(signs)):
         signs[column] = lane_bits(load(posterior, column) < 0)
     for check in graph.basis:
         if not candidates:
             break
-        odd = 0
+        odd = lane_bits(load(targets, check) > 0)
         for edge in range(np.uint64(graph.row_starts[check]), np.uint64(graph.row_starts[check + np.uint32(1)])):
             odd ^= signs[graph.columns[edge]]
         candidates &= ~odd

@@ -36,14 +36,17 @@ def _distribution(field: int, values: np.ndarray, shares: np.ndarray, row: int) 
 
 
 @inlined
-def pary_check(field: int, degree: int, values: np.ndarray, replies: np.ndarray, scratch: np.ndarray) -> None:
+def pary_check(
+    field: int, degree: int, start: Any, values: np.ndarray, replies: np.ndarray, scratch: np.ndarray
+) -> None:
     """Turn one check's `values` into `replies`. `scratch` has room for two symbols more than the check.
 
     `replies` first holds the distribution of the sum of the symbols before each edge; `after` is that of the rest.
+    The sum begins at `start`.
     """
     after, spare = degree * field, (degree + 1) * field
     for value in range(field):
-        store(replies, value, np.float32(value == 0))
+        store(replies, value, where(start == value, filled(values, 1), 0))
         store(scratch, after + value, np.float32(value == 0))
     for row in range(0, degree * field, field):
         _distribution(field, values, scratch, row)
@@ -72,12 +75,12 @@ def pary_decide(field: int, posterior: np.ndarray, symbols: np.ndarray) -> None:
 
 
 @inlined
-def pary_satisfied(graph: Graph, field: int, symbols: np.ndarray, candidates: int) -> int:
+def pary_satisfied(graph: Graph, field: int, symbols: np.ndarray, targets: np.ndarray, candidates: int) -> int:
     """Those lanes among `candidates` in which `symbols` satisfy every check."""
     for check in range(len(graph.row_starts) - 1):
         if not candidates:
             break
-        total = filled(symbols, 0)
+        total = load(targets, check)
         for edge in range(graph.row_starts[check], graph.row_starts[check + 1]):
             total = total + load(symbols, graph.columns[edge])
             total = where(total >= field, total - field, total)

@@ -4,20 +4,27 @@ import pytest
 from treeldpc.codes import Code, load_code
 from treeldpc.common import BadInput
 from treeldpc.golden import Arithmetic, Design, Schedule, awgn_llrs, decode, quantize, random_codewords
+from treeldpc.golden.arithmetic import FIELDS
+from treeldpc.golden.channel import pam_penalty_db
 from treeldpc.sim.kernels.fixed import FixedDecoder
 
 
-def assert_matches_model(design, rng, frames=150):
-    words = random_codewords(design.code, frames, rng)
-    llrs = quantize(awgn_llrs(design.code, words, rng.uniform(-2, 7, frames), rng), design.arithmetic)
+def assert_matches_model(design, rng, frames=100):
+    code, field = design.code, design.field
+    words, ebn0 = random_codewords(code, frames, rng, field), rng.uniform(-2, 7, frames) + pam_penalty_db(field)
+    words[frames // 2 :] = rng.integers(0, field, words[frames // 2 :].shape)
+    llrs = quantize(awgn_llrs(code, words, ebn0, rng, field), design.arithmetic).reshape(frames, -1)
     llrs[:3] = np.array([0, -128, 127])[:, None]
-    llrs[3] = rng.choice([-128, 127], design.code.n)
-    limits, early_stop = rng.integers(0, 7, frames), rng.random(frames) < 0.8
-    expected = decode(design, llrs, limits, early_stop)
+    llrs[3] = rng.choice([-128, 127], design.frame_llrs)
+    syndromes = code.syndrome(words, field)
+    syndromes[-5:] = rng.integers(0, field, (5, code.m))  # which no word may have
+    options = llrs, rng.integers(0, 7, frames), rng.random(frames) < 0.8
     decoder = FixedDecoder(design)
-    for _ in range(2):  # the second call starts from the state that the first left
-        for got, wanted in zip(decoder.decode(llrs, limits, early_stop), expected, strict=True):
-            np.testing.assert_array_equal(got, wanted)
+    for given, soft in ((syndromes, True), (None, False)):  # the second call starts from the state that the first left
+        expected, got = decode(design, *options, syndromes=given), decoder.decode(*options, syndromes=given, soft=soft)
+        assert (got.posteriors is not None, got.extrinsics is not None) == (soft, soft)
+        for name, values in got.results().items():
+            np.testing.assert_array_equal(values, getattr(expected, name), err_msg=name, strict=True)
 
 
 def ragged_schedule(code, rng):
@@ -37,14 +44,17 @@ def ragged_schedule(code, rng):
         return schedule
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize(
+    "seed", [*range(15), *(pytest.param(seed, marks=pytest.mark.repeat) for seed in range(15, 60))]
+)
 def test_irregular_codes_and_ragged_schedules_match_the_model(seed):
     rng = np.random.default_rng(seed)
     dense = rng.random((rng.integers(3, 12), rng.integers(13, 24))) < rng.uniform(0.08, 0.4)
     dense[0, 0] = True
     code = Code.from_dense(dense)
     widths = int(rng.integers(4, 9)), int(rng.integers(2, 9))
-    arithmetic = Arithmetic(*widths, rng.choice([1, 3, 9]), rng.choice([0.3, 0.75, 1]), rng.choice([0, 0.5, 1]))
+    scaling = rng.choice([1, 3, 9]), rng.choice([0.3, 0.75, 1]), rng.choice([0, 0.5, 1])
+    arithmetic = Arithmetic(*widths, *scaling, field=FIELDS[seed // 2 % len(FIELDS)] if seed % 2 else 2)
     assert_matches_model(Design(code, arithmetic, ragged_schedule(code, rng), 9), rng)
 
 
@@ -56,10 +66,13 @@ def test_the_plane_matches_the_model(schedule):
     assert_matches_model(Design(code, Arithmetic(4, 3, 1, 0.375), chosen, 15), np.random.default_rng(1))
 
 
-@pytest.mark.parametrize("checks", [1, 2, 300])
-def test_posteriors_at_the_edge_of_each_integer_width_do_not_wrap(checks):
+@pytest.mark.parametrize(
+    ("checks", "field"),
+    [(1, 2), (2, 2), (1, 3), *(pytest.param(300, field, marks=pytest.mark.repeat) for field in (2, 3))],
+)
+def test_posteriors_at_the_edge_of_each_integer_width_do_not_wrap(checks, field):
     code = Code.from_rows([[0, 1]] * checks + [[2]], 3)
-    design = Design(code, Arithmetic(7, 7 if checks < 300 else 8, 9, 1), Schedule.flooding(code), 127)
+    design = Design(code, Arithmetic(7, 7 if checks < 300 else 8, 9, 1, field=field), Schedule.flooding(code), 127)
     assert_matches_model(design, np.random.default_rng(checks))
 
 

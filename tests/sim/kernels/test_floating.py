@@ -87,3 +87,13 @@ def test_min_sum_matches_the_ldpc_package_frame_by_frame(name, scale):
         np.testing.assert_array_equal(theirs.decode(code.syndrome(hard)) ^ hard, ours.bits[frame])
         if code.syndrome(hard).any():  # the package does not iterate on a codeword
             assert (theirs.converge, theirs.iter) == (ours.converged[frame], ours.iterations[frame])
+
+
+@pytest.mark.parametrize(("rule", "field"), [("min-sum", 2), ("sum-product", 2), ("sum-product", 3)])
+def test_any_word_is_found_from_its_syndrome(rule, field):
+    code, rng = load_code("type2_l4_p3s1"), np.random.default_rng(field)
+    design, words = FloatingDesign(code, rule, "layered", 6, field=field), rng.integers(0, field, (60, code.n))
+    llrs, syndromes = awgn_llrs(code, words, field + 1, rng, field), code.syndrome(words, field)
+    expected = decode_floating(design, llrs, syndromes=syndromes)
+    assert (expected.bits == words).all(axis=1).sum() > 45
+    assert differing(FloatingDecoder(design).decode(llrs, syndromes=syndromes), expected) <= 1
