@@ -35,6 +35,11 @@ def pam_levels(field: int) -> NDArray[np.float64]:
     return (field - 1 - 2 * np.arange(field)) / math.sqrt((field**2 - 1) / 3)
 
 
+def pam_penalty_db(field: int) -> float:
+    """How much more Eb/N0 than BPSK the levels need, to lie as many deviations apart."""
+    return 10 * math.log10((field**2 - 1) / 3 / math.log2(field))
+
+
 def pam_llrs(received: ArrayLike, sigma: ArrayLike, field: int) -> NDArray[np.float64]:
     """The LLRs of amplitudes that were sent as `pam_levels` and met Gaussian noise of deviation `sigma`."""
     levels, amplitudes = pam_levels(field), np.asarray(received)[..., None]
@@ -58,9 +63,14 @@ def symbol_llrs(received: ArrayLike, crossover: ArrayLike, field: int) -> NDArra
     chance = np.asarray(crossover, dtype=np.float64)
     if not ((chance > 0) & (chance < 1 - 1 / field)).all():
         raise BadInput(f"the crossover is {crossover}; over GF({field}) it is above 0 and below {1 - 1 / field:.3g}")
-    words = symbols(received, np.shape(received)[-1], field, "received word")[..., None]
-    trust = np.log((1 - chance) * (field - 1) / chance)[..., None, None]
-    llrs = trust * ((words == 0).astype(np.int8) - (words == np.arange(1, field)))
+    units = unit_llrs(symbols(received, np.shape(received)[-1], field, "received word"), field)
+    trust = np.log((1 - chance) * (field - 1) / chance)[..., None]
+    return units * (trust if field == 2 else trust[..., None])
+
+
+def unit_llrs(words: NDArray[np.integer], field: int) -> NDArray[np.int64]:
+    """The LLRs by which every value but a word's own costs 1."""
+    llrs = (words[..., None] == 0).astype(np.int64) - (words[..., None] == np.arange(1, field))
     return llrs[..., 0] if field == 2 else llrs
 
 

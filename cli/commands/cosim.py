@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> Report:
     frames = checked_frames(blueprint, args.frames)
     driver = checked_driver(blueprint, args.driver)
     if driver == "compiled" and args.replay is None:
-        notice("The compiled driver sends no resets and no frames of the wrong length; --driver cocotb does.")
+        notice("The compiled driver sends no resets; --driver cocotb does.")
     benches: list[tuple[str, Callable[..., Cosimulation], str]]
     benches = [(VERILOG, partial(cosimulate, driver=driver), WAVEFORM)]
     if is_generated(folder / ENCODER):

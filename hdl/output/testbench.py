@@ -1,20 +1,23 @@
 """A self-checking testbench in plain Verilog, for projects that have no Python."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from treeldpc.golden import awgn_llrs, decode, quantize, random_codewords
+from treeldpc.golden.channel import pam_penalty_db
 
 from ..blueprint import Blueprint
-from ..core.port_format import BAD_LENGTH, CONVERGED, KEEP_GOING, beat_bytes, pack_bits
+from ..core.port_format import BAD_LENGTH, NUMBERS, UNKNOWN_CODE, Ports
 from .templates import filled
 
 TESTBENCH = "testbench.v"
 
 _LARGE = 20_000  # edges, beyond which both the model and an event-driven simulator need seconds for an iteration
+_MOST_BEATS = 200_000  # each is a line of the file
 
 
 class _Case(NamedTuple):
@@ -23,6 +26,14 @@ class _Case(NamedTuple):
     keep_going: bool = False
     extra_beats: int = 0
     garbled: bool = False
+
+
+class _Frame(NamedTuple):
+    data: bytes
+    user: int
+    output: bytes
+    status: int
+    patience: int
 
 
 _CASES = [
@@ -44,45 +55,59 @@ def testbench_top(blueprint: Blueprint) -> str:
 
 def testbench_files(blueprint: Blueprint) -> dict[str, str]:
     """File names and their text. The vectors are inside, so the testbench runs from any folder."""
-    design, beat, beats = blueprint.design, blueprint.shape.beat, blueprint.beats
-    code, rng = design.code, np.random.default_rng(1)
-    cases = _CASES if code.edges <= _LARGE else [case._replace(limit=case.limit or 1) for case in _CASES[:3]]
-    lengths = [max(1, beats + case.extra_beats) for case in cases]
-    words = random_codewords(code, len(cases), rng)
-    words ^= rng.random(words.shape) < [[0.5 * case.garbled] for case in cases]
-    llrs = np.zeros((len(cases), max(lengths) * beat), np.int8)
-    llrs[:, : code.n] = quantize(awgn_llrs(code, words, [case.ebn0_db for case in cases], rng), design.arithmetic)
-    llrs[np.arange(llrs.shape[1]) >= beat * np.array(lengths)[:, None]] = 0
-    answers = decode(design, llrs[:, : code.n], [c.limit for c in cases], [not c.keep_going for c in cases])
-    outputs = pack_bits(answers.only(blueprint.output_columns).bits, beat)
+    ports, rng = Ports(blueprint), np.random.default_rng(1)
+    several = ports.user_bits > 8
+    codes = [ports, *(_some_rows(Ports(blueprint, number)) for number in [ports.codes - 1, ports.codes // 2] * several)]
+    work = max(max(each.design.code.edges * each.design.arithmetic.symbol_llrs, each.in_beats) for each in codes)
+    cases = [case._replace(limit=case.limit or 1) for case in _CASES[:3]] if work > _LARGE else _CASES
+    cases = cases[: max(1, _MOST_BEATS // max(each.in_beats for each in codes))]
+    frames = [_frame(each, case, rng) for each, case in zip(cycle(codes), cases)]
+    if several and ports.codes < NUMBERS:
+        frames.insert(1, _Frame(bytes(2 * ports.in_bytes), ports.codes << 8, bytes(ports.out_bytes), UNKNOWN_CODE, 0))
 
-    stimulus: list[str] = []
-    expected: list[str] = []
-    for index, (case, length, output) in enumerate(zip(cases, lengths, outputs, strict=True)):
-        status = answers.iterations[index] | CONVERGED * answers.converged[index] | BAD_LENGTH * (length != beats)
-        options = case.limit | KEEP_GOING * case.keep_going
-        stimulus += _beats(llrs[index].reshape(-1, beat)[:length], 8, first=options, last=0)
-        expected += _beats(output, 16, first=0, last=status)
-
+    stimulus = [beat for each in frames for beat in _beats(each.data, ports.in_bytes, ports.user_bits, each.user, 0)]
+    expected = [beat for each in frames for beat in _beats(each.output, ports.out_bytes, 16, 0, each.status)]
     arrays = {"stimulus": stimulus, "expected": expected}
     lines = [f"  initial {name}[{at}] = {word};" for name, array in arrays.items() for at, word in enumerate(array)]
     values = {
         "TOP": blueprint.top,
-        "IN_BITS": 8 * beat,
-        "OUT_BITS": 8 * beat_bytes(beat),
-        "FRAMES": len(cases),
+        "IN_BITS": 8 * ports.in_bytes,
+        "OUT_BITS": 8 * ports.out_bytes,
+        "USER_BITS": ports.user_bits,
+        "FRAMES": len(frames),
         "IN_BEATS": len(stimulus),
         "OUT_BEATS": len(expected),
-        "PATIENCE": 2 * (answers.iterations.max() + 2) * (design.schedule.period + 32) * blueprint.shape.turns
-        + 8 * code.n,
+        "PATIENCE": max(frame.patience for frame in frames),
         "VECTORS": "\n".join(lines),
     }
     return {TESTBENCH: filled(TESTBENCH, values)}
 
 
-def _beats(data: NDArray[np.integer], user_bits: int, first: int, last: int) -> Iterator[str]:
-    """`{tlast, tuser, tdata}` for each row of bytes. `first` and `last` go into the tuser of those beats."""
-    for index, row in enumerate(data):
-        ends = index == len(data) - 1
-        user = first * (index == 0) | last * ends
-        yield f"{{1'b{ends:d}, {user_bits}'h{user:x}, {8 * len(row)}'h{row[::-1].tobytes().hex()}}}"
+def _some_rows(ports: Ports) -> Ports:
+    counts = ports.row_counts
+    return replace(ports, rows=counts[len(counts) // 4]) if counts else ports
+
+
+def _frame(ports: Ports, case: _Case, rng: np.random.Generator) -> _Frame:
+    design, code, field = ports.design, ports.design.code, ports.design.field
+    sent = rng.integers(0, field, (2, code.n), np.uint8)
+    sent[0] = sent[0] if ports.takes_syndromes else random_codewords(code, 1, rng, field)[0]
+    llrs = awgn_llrs(code, sent[[int(case.garbled)]], case.ebn0_db + pam_penalty_db(field), rng, field)
+    whole = ports.inputs(quantize(llrs, design.arithmetic), code.syndrome(sent[0], field)).tobytes()
+    length = max(1, ports.in_beats + case.extra_beats)
+    data = (whole + bytes(ports.in_bytes))[: length * ports.in_bytes]
+
+    seen, syndromes = ports.understood([data])
+    results = decode(design, seen, case.limit, not case.keep_going, syndromes=syndromes).results()
+    status = int(ports.statuses(results)[0]) | BAD_LENGTH * (length != ports.in_beats)
+    steps = (int(results["iterations"][0]) + 2) * (design.schedule.period + 32) * ports.blueprint.shape.turns
+    user = int(ports.users(case.limit, not case.keep_going))
+    return _Frame(data, user, ports.outputs(results).tobytes(), status, 2 * steps + 8 * code.n)
+
+
+def _beats(data: bytes, size: int, user_bits: int, first: int, last: int) -> Iterator[str]:
+    """`{tlast, tuser, tdata}` for each `size` bytes. `first` and `last` go into the tuser of those beats."""
+    for start in range(0, len(data), size):
+        ends = start + size == len(data)
+        user = first * (start == 0) | last * ends
+        yield f"{{1'b{ends:d}, {user_bits}'h{user:x}, {8 * size}'h{data[start : start + size][::-1].hex()}}}"

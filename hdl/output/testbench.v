@@ -3,17 +3,17 @@
 `timescale 1ns / 1ns
 `default_nettype none
 module @TOP@_testbench;
-  localparam IN_BITS = @IN_BITS@, OUT_BITS = @OUT_BITS@;
+  localparam IN_BITS = @IN_BITS@, OUT_BITS = @OUT_BITS@, USER_BITS = @USER_BITS@;
   localparam FRAMES = @FRAMES@, IN_BEATS = @IN_BEATS@, OUT_BEATS = @OUT_BEATS@;
   localparam PATIENCE = @PATIENCE@;  // clocks to wait for an output beat
   localparam QUIET = 100;  // clocks after the last frame in which nothing may come out
 
-  reg [IN_BITS+8:0] stimulus [0:IN_BEATS-1];  // {tlast, tuser, tdata}
+  reg [IN_BITS+USER_BITS:0] stimulus [0:IN_BEATS-1];  // {tlast, tuser, tdata}
   reg [OUT_BITS+16:0] expected [0:OUT_BEATS-1];
 
   reg clk = 1'b0, rst = 1'b1;
   reg s_tvalid = 1'b0, s_tlast = 1'b0, m_tready = 1'b0;
-  reg [7:0] s_tuser = 8'd0;
+  reg [USER_BITS-1:0] s_tuser = {USER_BITS{1'b0}};
   reg [IN_BITS-1:0] s_tdata = {IN_BITS{1'b0}};
   wire s_tready, m_tvalid, m_tlast;
   wire [15:0] m_tuser;

@@ -8,13 +8,13 @@ import numpy as np
 
 from treeldpc.common.errors import BadInput
 from treeldpc.hdl.blueprint import Blueprint
-from treeldpc.hdl.core.port_format import beat_bytes
+from treeldpc.hdl.core.port_format import Ports
 from treeldpc.hdl.output.stored import VERILOG
 
 from ..rtl.pace import default_frames
 from ..rtl.sources import read_verilog
 from .compiled import play_compiled
-from .difference import describe
+from .difference import OutputForm, describe
 from .runner import Core, build_bench, run_bench, written
 from .script import Burst, Orders, Outcome
 from .stimulus import Stimulus
@@ -56,21 +56,24 @@ def cosimulate(
     `driver` is one of `DRIVERS`; a code longer than `LONG_CODE` gets the compiled one unless another is named. Only
     cocotb records a waveform, so it replays the compiled driver's frames, with traffic of its own.
     """
-    frames, beat = checked_frames(blueprint, frames), blueprint.shape.beat
+    frames, form = checked_frames(blueprint, frames), OutputForm(blueprint.shape.beat, Ports(blueprint).column_bits)
     compiled = checked_driver(blueprint, driver) == "compiled"
     content, timing = np.random.default_rng(seed).spawn(2)
-    stimulus = Stimulus(blueprint, content, wrong_lengths=not compiled).frames(frames)
+    stimulus = Stimulus(blueprint, content).frames(frames)
     if compiled and replay is None:
-        return _summary(play_compiled(Path(folder), blueprint, stimulus, seed), beat, decoder=True)
+        return _summary(play_compiled(Path(folder), blueprint, stimulus, seed), form)
     core = decoder_core(read_verilog(Path(folder, VERILOG)), blueprint)
-    return compare(core, bursts(stimulus, timing), beat, replay, Path(folder, WAVEFORM), seed)
+    return compare(core, bursts(stimulus, timing), form, replay, Path(folder, WAVEFORM), seed)
 
 
 def checked_frames(blueprint: Blueprint, frames: int | None) -> int:
     """The number of frames to run."""
     if frames is not None and not 1 <= frames <= MAX_FRAMES:
         raise BadInput(f"cannot co-simulate {frames:,} frames; give 1 to {MAX_FRAMES:,}, or use `treeldpc soak`")
-    return frames or min(default_frames(blueprint), max(_FEWEST_FRAMES, _EDGE_BUDGET // blueprint.design.code.edges))
+    ports = Ports(blueprint)
+    work = blueprint.design.code.edges * blueprint.design.arithmetic.symbol_llrs
+    every_code = 3 * ports.codes // 2
+    return frames or max(min(default_frames(ports), max(_FEWEST_FRAMES, _EDGE_BUDGET // work)), every_code)
 
 
 def checked_driver(blueprint: Blueprint, driver: str | None) -> str:
@@ -82,8 +85,8 @@ def checked_driver(blueprint: Blueprint, driver: str | None) -> str:
 
 def decoder_core(verilog: bytes, blueprint: Blueprint, faults: bool = False) -> Core:
     """The decoder as the harness sees it."""
-    beat = blueprint.shape.beat
-    return Core(VERILOG, verilog, blueprint.top, beat, beat_bytes(beat), status_bits=16, options=True, faults=faults)
+    ports = Ports(blueprint)
+    return Core(VERILOG, verilog, blueprint.top, ports.in_bytes, ports.out_bytes, 16, ports.user_bits, faults)
 
 
 def decoder_bursts(blueprint: Blueprint, frames: int, seed: int) -> Iterator[Burst]:
@@ -93,7 +96,7 @@ def decoder_bursts(blueprint: Blueprint, frames: int, seed: int) -> Iterator[Bur
 
 
 def compare(
-    core: Core, stimulus: Iterator[Burst], beat: int, replay: int | None, waveform: Path, seed: int
+    core: Core, stimulus: Iterator[Burst], form: OutputForm, replay: int | None, waveform: Path, seed: int
 ) -> Cosimulation:
     """Run any core on its stimulus."""
     with written(stimulus) as script:
@@ -103,10 +106,10 @@ def compare(
             waveform.unlink(missing_ok=True)
         simulator = build_bench(core, script.clocks, waveform=replay is not None)
         [outcome] = run_bench(simulator, script, Orders(replay=replay, seed=seed), f"Simulating {core.top}", waveform)
-    return _summary(outcome, beat, core.options)
+    return _summary(outcome, form)
 
 
-def _summary(outcome: Outcome, beat: int, decoder: bool) -> Cosimulation:
+def _summary(outcome: Outcome, form: OutputForm) -> Cosimulation:
     first = outcome.first
-    difference = describe(first, beat, decoder) if first else ""
+    difference = describe(first, form) if first else ""
     return Cosimulation(outcome.frames, outcome.mismatches, outcome.cycles, first.frame if first else None, difference)

@@ -18,6 +18,7 @@ from treeldpc.hdl.output.stored import ENCODER
 
 from ..rtl.sources import read_verilog
 from .decoder import Cosimulation, checked_frames, compare
+from .difference import OutputForm
 from .runner import Core
 from .script import Frame
 from .traffic import bursts
@@ -32,11 +33,11 @@ def cosimulate_encoder(
     beat = blueprint.shape.beat
     verilog = read_verilog(Path(folder, ENCODER))
     core = Core(
-        ENCODER, verilog, encoder_top(blueprint), beat_bytes(beat), beat_bytes(beat), status_bits=1, options=False
+        ENCODER, verilog, encoder_top(blueprint), beat_bytes(beat), beat_bytes(beat), status_bits=1, user_bits=0
     )
     content, timing = np.random.default_rng(seed).spawn(2)
     stimulus = bursts(_frames(blueprint, checked_frames(blueprint, frames), content), timing)
-    return compare(core, stimulus, beat, replay, Path(folder, ENCODER_WAVEFORM), seed)
+    return compare(core, stimulus, OutputForm(beat, 1, decoder=False), replay, Path(folder, ENCODER_WAVEFORM), seed)
 
 
 def _frames(blueprint: Blueprint, count: int, rng: np.random.Generator) -> Iterator[Frame]:

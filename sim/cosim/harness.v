@@ -2,13 +2,13 @@
 //
 // Python is woken only for transfers. Its source moves on at `source_tick` and its monitor reads a beat at
 // `sink_tick`; both rise in mid-cycle, so neither races the core. The macros CORE, IN_BITS, OUT_BITS and STATUS_BITS
-// describe the core; HAS_OPTIONS gives it `s_axis_tuser`, and HAS_FAULTS the selector of a planted fault.
+// describe the core; USER_BITS gives it `s_axis_tuser`, and HAS_FAULTS the selector of a planted fault.
 module harness_;
   reg clk /* verilator public_flat_rw */ = 0;
   reg rst /* verilator public_flat_rw */ = 0;
 
   reg [`IN_BITS-1:0] source_tdata /* verilator public_flat_rw */ = 0;
-  reg [7:0] source_tuser /* verilator public_flat_rw */ = 0;
+  reg [23:0] source_tuser /* verilator public_flat_rw */ = 0;
   reg source_tlast /* verilator public_flat_rw */ = 0;
   reg source_tvalid /* verilator public_flat_rw */ = 0;
   reg [`OUT_BITS-1:0] sink_tdata /* verilator public_flat_rd */ = 0;
@@ -42,8 +42,8 @@ module harness_;
   wire [`STATUS_BITS-1:0] m_tuser;
 
   `CORE core (
-`ifdef HAS_OPTIONS
-    .s_axis_tuser(s_tvalid ? source_tuser : noise[62:55]),
+`ifdef USER_BITS
+    .s_axis_tuser(s_tvalid ? source_tuser[`USER_BITS-1:0] : noise[62-:`USER_BITS]),
 `endif
 `ifdef HAS_FAULTS
     .planted_fault(fault),

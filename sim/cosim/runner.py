@@ -17,7 +17,7 @@ from cocotb_tools import config
 from treeldpc.common import tools
 from treeldpc.common.errors import Missing
 from treeldpc.common.files import replacing
-from treeldpc.common.processes import run_process
+from treeldpc.common.processes import run_process, scratch_folder
 from treeldpc.common.progress import step
 
 from ..rtl.build import build_simulator
@@ -38,7 +38,7 @@ class Core:
     in_bytes: int
     out_bytes: int
     status_bits: int
-    options: bool
+    user_bits: int
     faults: bool = False
 
 
@@ -67,8 +67,8 @@ def written(bursts: Iterable[Burst]) -> Iterator[Script]:
 def build_bench(core: Core, clocks: int, waveform: bool = False) -> Path:
     """The simulator, built to suit a run of about `clocks`."""
     macros = {"CORE": core.top, "IN_BITS": 8 * core.in_bytes, "OUT_BITS": 8 * core.out_bytes}
-    macros["STATUS_BITS"] = core.status_bits
-    switches = {"HAS_OPTIONS": core.options, "HAS_FAULTS": core.faults, "WAVEFORM": waveform}
+    macros |= {"STATUS_BITS": core.status_bits, "USER_BITS": core.user_bits}
+    switches = {"HAS_FAULTS": core.faults, "WAVEFORM": waveform}
     flags = ["--vpi", *STRICT, *(f"-D{name}={value}" for name, value in (macros | switches).items() if value)]
     main = f"// cocotb {metadata.version('cocotb')}\n" + (config.share_dir / "lib/verilator/verilator.cpp").read_text()
     return build_simulator(
@@ -85,8 +85,7 @@ def run_bench(
     simulator: Path, script: Script, orders: Orders, title: str = "", waveform: Path | None = None
 ) -> list[Outcome]:
     """Play the script, once for each fault. Progress is shown if there is a `title`."""
-    with tempfile.TemporaryDirectory(prefix="treeldpc-") as name:
-        work = Path(name)
+    with scratch_folder() as work:
         (work / "orders").write_bytes(pickle.dumps(orders))
         (progress := work / "progress").touch()
         # State that the Verilog leaves undefined starts as noise.

@@ -21,7 +21,7 @@ class Frame:
 
     label: str
     data: bytes
-    options: bytes
+    options: Sequence[int]
     """`s_axis_tuser` of each beat."""
     expected: bytes
     status: int

@@ -1,9 +1,8 @@
 """Measuring co-simulation itself: how many planted faults does it catch?"""
 
 import os
-import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import resources
 from pathlib import Path
 
@@ -12,12 +11,12 @@ import numpy as np
 from treeldpc.codes import Code
 from treeldpc.common import tools
 from treeldpc.common.errors import BadInput, CheckFailed
-from treeldpc.common.processes import run_process
+from treeldpc.common.processes import run_process, scratch_folder
 from treeldpc.common.progress import step
-from treeldpc.golden import random_codewords
+from treeldpc.golden.channel import unit_llrs
 from treeldpc.golden.design import MAX_ITERATIONS
 from treeldpc.hdl.blueprint import Blueprint
-from treeldpc.hdl.core.port_format import beat_bytes
+from treeldpc.hdl.core.port_format import Ports
 from treeldpc.hdl.output.stored import VERILOG
 
 from ..cosim.decoder import checked_frames, decoder_bursts, decoder_core
@@ -26,6 +25,7 @@ from ..cosim.script import Orders
 from ..rtl.build import build_simulator
 from ..rtl.pace import frame_clocks, patience
 from ..rtl.sources import STRICT, read_verilog
+from ..rtl.words import random_words, syndromes_of
 from .faults import Fault, draw_faults, with_selector
 
 MAX_EDGES = 1000
@@ -82,19 +82,27 @@ def second_opinion(
     verilog: bytes, blueprint: Blueprint, numbers: Sequence[int], frames: int, rng: np.random.Generator
 ) -> dict[int, str]:
     """The fate of each numbered fault, from comparing the core with and without it on random traffic."""
-    code, beat, beats = blueprint.design.code, blueprint.shape.beat, blueprint.beats
-    main = resources.files(__package__).joinpath("fuzzer.cpp").read_text()
+    ports, main = Ports(blueprint), resources.files(__package__).joinpath("fuzzer.cpp").read_text()
     fuzzer = build_simulator({VERILOG: verilog}, blueprint.top, main, flags=STRICT)
-    words = rng.integers(0, 2, (_FUZZ_WORDS, beats * beat), np.uint8)
-    words[:, : code.n] = random_codewords(code, _FUZZ_WORDS, rng) ^ (rng.random((_FUZZ_WORDS, code.n)) < 0.5 / code.n)
-    wait = patience(frame_clocks(blueprint, MAX_ITERATIONS))
-    arguments = [beats, beat, beat_bytes(beat), frames, wait, rng.integers(2**63), *numbers]
-    with tempfile.TemporaryDirectory(prefix="treeldpc-") as work, step(f"Examining {len(numbers)} survivors"):
-        words.tofile(Path(work, "words"))
-        result = run_process([str(fuzzer), *map(str, arguments)], Path(work), os.environ)
+    codes = [Ports(blueprint, number) for number in range(ports.codes)]
+    codes += [replace(each, rows=rows) for each in codes for rows in each.row_counts]
+    wait = patience(max(frame_clocks(each, MAX_ITERATIONS) for each in codes))
+    arguments = [ports.in_bytes, ports.out_bytes, frames, wait, rng.integers(2**63), *numbers]
+    with scratch_folder() as work, step(f"Examining {len(numbers)} survivors"):
+        Path(work, "words").write_bytes(b"".join(_words(each, 1 + _FUZZ_WORDS // len(codes), rng) for each in codes))
+        result = run_process([str(fuzzer), *map(str, arguments)], work, os.environ)
     if result.returncode:
         raise tools.ToolFailed("the simulator", result.returncode, result.stdout, None)
     return dict(zip(numbers, result.stdout.split(), strict=True))
+
+
+def _words(ports: Ports, count: int, rng: np.random.Generator) -> bytes:
+    """Frames as fuzzer.cpp reads them, with half a wrong symbol each on average."""
+    words, field = random_words(ports, count, rng), ports.design.field
+    spoilt = (words + (rng.random(words.shape) < 0.5 / words.shape[1])) % field
+    frames = ports.inputs(unit_llrs(spoilt, field).astype(np.int8), syndromes_of(ports, words))
+    head = np.array([ports.users(0, True), ports.llr_beats, ports.in_beats], "<u8").tobytes()
+    return b"".join(head + frame.tobytes() for frame in frames)
 
 
 def _text(folder: Path) -> str:

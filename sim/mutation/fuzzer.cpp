@@ -2,8 +2,9 @@
 //
 // It shares no stimulus with co-simulation and needs no model. The sound core and each faulty one get the same
 // episodes: some frames under random stalls, more frames that a reset cuts short, and so on.
-// Arguments: beats a frame, bytes an input beat, bytes an output beat, frames, patience, seed, the faults' numbers.
-// The file "words" holds words to send, a byte for each byte of a frame. One word a fault is printed.
+// Arguments: bytes an input beat, bytes an output beat, frames, patience, seed, the faults' numbers.
+// The file "words" holds frames to send: each is a Head and its beats, with LLRs of 1, 0 or -1 that get a gain and
+// noise here. One word a fault is printed.
 
 #include <algorithm>
 #include <cstdint>
@@ -11,7 +12,6 @@
 #include <cstdlib>
 #include <cstring>
 #include <fstream>
-#include <iterator>
 #include <random>
 #include <string>
 #include <vector>
@@ -20,12 +20,16 @@
 
 namespace {
 
-uint64_t beats, in_bytes, out_bytes, patience;
-std::string words;
+struct Head {
+    uint64_t user, llr_beats, beats;
+};
+
+uint64_t in_bytes, out_bytes, patience;
+std::vector<std::pair<Head, std::string>> words;
 
 struct Beat {
     std::string data;
-    uint8_t user;
+    uint32_t user;
     bool last;
 };
 
@@ -82,17 +86,19 @@ private:
     uint64_t below(uint64_t limit) { return random_() % limit; }
 
     void add_frame() {
-        const uint64_t size = beats * in_bytes, length = below(8) ? beats : 1 + below(2 * beats + 1);
-        const char* word = &words[below(words.size() / size) * size];
+        const auto& [head, word] = words[below(words.size())];
+        const uint64_t length = below(8) ? head.beats : 1 + below(2 * head.beats + 1);
         const int signal = 1 + below(2 << below(7)), noise = 1 + signal * below(5) / 2;
-        const uint8_t user = (below(4) ? below(6) : below(16) ? 0 : below(128)) | (below(5) ? 0 : 0x80);
+        uint32_t user = head.user | (below(4) ? below(6) : below(16) ? 0 : below(128)) | (below(5) ? 0 : 0x80);
+        if (!below(16)) user |= below(256) << 8;  // most likely an unknown code
         for (uint64_t beat = 0; beat < length; beat++) {
             std::string data;
             for (uint64_t lane = 0; lane < in_bytes; lane++) {
-                const int value = word[(beat * in_bytes + lane) % size] ? -signal : signal;
-                data += std::clamp(value + int(below(noise + 1)) - int(below(noise + 1)), -128, 127);
+                const int8_t given = word[(beat * in_bytes + lane) % word.size()];
+                const int llr = given * signal + int(below(noise + 1)) - int(below(noise + 1));
+                data += beat % head.beats < head.llr_beats ? std::clamp(llr, -128, 127) : given;
             }
-            input_.push_back({data, uint8_t(beat ? random_() : user), beat == length - 1});
+            input_.push_back({data, uint32_t(beat ? random_() : user) & 0xffffff, beat == length - 1});
         }
     }
 
@@ -126,13 +132,16 @@ private:
 
 int main(int argc, char** argv) {
     const auto argument = [&](int index) { return std::strtoull(argv[index], nullptr, 10); };
-    beats = argument(1), in_bytes = argument(2), out_bytes = argument(3), patience = argument(5);
+    in_bytes = argument(1), out_bytes = argument(2), patience = argument(4);
     std::ifstream file("words", std::ios::binary);
-    words.assign(std::istreambuf_iterator<char>(file), {});
+    for (Head head; file.read(reinterpret_cast<char*>(&head), sizeof head);) {
+        std::string& word = words.emplace_back(head, std::string(head.beats * in_bytes, 0)).second;
+        file.read(word.data(), word.size());
+    }
 
-    std::mt19937_64 plan(argument(6));
+    std::mt19937_64 plan(argument(5));
     std::vector<std::pair<uint64_t, uint64_t>> episodes;  // seed and frames
-    for (uint64_t frames = 0; frames < argument(4); frames += episodes.back().second)
+    for (uint64_t frames = 0; frames < argument(3); frames += episodes.back().second)
         episodes.push_back({plan(), 1 + plan() % (plan() % 4 ? 4 : 80)});
 
     Fuzzer sound(0);
@@ -141,7 +150,7 @@ int main(int argc, char** argv) {
     for (const Episode& episode : reference)
         if (!episode.clocks) return std::printf("error: the sound core is %s\n", episode.outputs.c_str()), 1;
 
-    for (int index = 7; index < argc; index++) {
+    for (int index = 6; index < argc; index++) {
         Fuzzer faulty(argument(index));
         bool results = false, timing = false;
         for (size_t at = 0; at < episodes.size() && !results; at++) {

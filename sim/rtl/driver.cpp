@@ -1,10 +1,10 @@
 // Streams frames through a decoder, and notes when each enters and leaves. Where `Cores` holds many copies of the
 // decoder, each takes the next frame whenever it is ready for one.
 //
-// Arguments: beats an input frame, bytes an input beat, beats an output frame, bytes an output beat, frames, patience,
-// the chances in 2^32 that a gap and that a stall starts, seed. The file "input" holds for each frame its options byte
-// and its beats. The file "output" gets for each frame a Record and its beats. The exit status is 0, or 10 plus an
-// index into script.RULES; then the number of the frame that was due is printed.
+// Arguments: bytes of s_axis_tuser, of an input beat and of an output beat, frames, patience, the chances in 2^32 that
+// a gap and that a stall starts, seed. The file "input" holds a Head for each frame, and then all their beats. The file
+// "output" gets a Record for each frame, and then all their beats. The exit status is 0, or 10 plus an index into
+// script.RULES; then the number of the frame that was due is printed.
 
 #include <cstdint>
 #include <cstdio>
@@ -17,6 +17,10 @@
 namespace {
 
 enum Exit { FINE = 0, NO_FILE = 2, HUNG = 11, UNSTEADY = 12, UNASKED = 13, MISPLACED_LAST = 14 };
+
+struct Head {
+    uint64_t user, in_beats, out_beats;
+};
 
 struct Record {
     uint64_t copy, first_in, last_in, first_out, last_out, status;
@@ -48,17 +52,29 @@ private:
 
 // What all copies share: the frames, their results and the ports.
 struct Run {
-    uint64_t in_beats, in_bytes, out_beats, out_bytes, frames, patience;
+    uint64_t user_bytes, in_bytes, out_bytes, frames, patience;
     Cores cores;
     uint64_t clock = 0, dealt = 0, done = 0;
-    std::vector<uint8_t> input = std::vector<uint8_t>(frames * (1 + in_beats * in_bytes));
-    std::vector<uint8_t> output = std::vector<uint8_t>(frames * out_beats * out_bytes);
+    std::vector<Head> heads = std::vector<Head>(frames);
+    std::vector<uint8_t> input, output;
+    std::vector<uint64_t> in_starts = {0}, out_starts = {0};  // of each frame's beats
     std::vector<Record> records = std::vector<Record>(frames);
     const Cores::Port s_tdata = cores.port("s_axis_tdata"), s_tuser = cores.port("s_axis_tuser"),
                       s_tlast = cores.port("s_axis_tlast"), s_tvalid = cores.port("s_axis_tvalid"),
                       s_tready = cores.port("s_axis_tready"), m_tdata = cores.port("m_axis_tdata"),
                       m_tuser = cores.port("m_axis_tuser"), m_tlast = cores.port("m_axis_tlast"),
                       m_tvalid = cores.port("m_axis_tvalid"), m_tready = cores.port("m_axis_tready");
+
+    bool read(std::FILE* file) {
+        if (std::fread(heads.data(), sizeof(Head), frames, file) != frames) return false;
+        for (const Head& head : heads) {
+            in_starts.push_back(in_starts.back() + head.in_beats * in_bytes);
+            out_starts.push_back(out_starts.back() + head.out_beats * out_bytes);
+        }
+        input.resize(in_starts.back());
+        output.resize(out_starts.back());
+        return std::fread(input.data(), input.size(), 1, file) == 1;
+    }
 };
 
 // The source and the sink of one copy.
@@ -74,10 +90,11 @@ public:
         gap_ = gaps_.next() && !offered_ && more;
         if (!offered_ && !gap_ && more) {
             if (in_beat_ == 0) frames_.push_back(run_.dealt++);
-            const uint8_t* frame = &run_.input[frames_[sent_] * (1 + run_.in_beats * run_.in_bytes)];
-            run_.cores.put(run_.s_tdata, copy_, frame + 1 + in_beat_ * run_.in_bytes, run_.in_bytes);
-            put(run_.s_tuser, frame[0]);
-            put(run_.s_tlast, in_beat_ == run_.in_beats - 1);
+            const Head& head = run_.heads[frames_[sent_]];
+            const uint64_t start = run_.in_starts[frames_[sent_]], user = in_beat_ ? ~head.user : head.user;
+            run_.cores.put(run_.s_tdata, copy_, &run_.input[start + in_beat_ * run_.in_bytes], run_.in_bytes);
+            run_.cores.put(run_.s_tuser, copy_, &user, run_.user_bytes);
+            put(run_.s_tlast, in_beat_ == head.in_beats - 1);
             offered_ = true;
         }
         put(run_.s_tvalid, offered_);
@@ -89,7 +106,7 @@ public:
             Record& record = run_.records[frames_[sent_]];
             if (in_beat_ == 0) record = {uint64_t(copy_), run_.clock};
             record.last_in = run_.clock;
-            if (++in_beat_ == run_.in_beats) in_beat_ = 0, sent_++;
+            if (++in_beat_ == run_.heads[frames_[sent_]].in_beats) in_beat_ = 0, sent_++;
             offered_ = false;
         }
 
@@ -99,11 +116,11 @@ public:
         if (!valid) return was_held ? UNSTEADY : FINE;
         if (done_ == sent_ + (in_beat_ > 0)) return UNASKED;
 
-        uint8_t* slot = &run_.output[(due() * run_.out_beats + out_beat_) * run_.out_bytes];
+        uint8_t* slot = &run_.output[run_.out_starts[due()] + out_beat_ * run_.out_bytes];
         const uint64_t last = get<bool>(run_.m_tlast), status = get<uint16_t>(run_.m_tuser), tags = status << 1 | last;
         run_.cores.get(run_.m_tdata, copy_, shown_.data(), run_.out_bytes);
         if (was_held && (tags != held_tags_ || std::memcmp(slot, shown_.data(), run_.out_bytes))) return UNSTEADY;
-        if (last != (out_beat_ == run_.out_beats - 1)) return MISPLACED_LAST;
+        if (last != (out_beat_ == run_.heads[due()].out_beats - 1)) return MISPLACED_LAST;
         held_tags_ = tags;
         std::memcpy(slot, shown_.data(), run_.out_bytes);
         if (ready_) {
@@ -150,15 +167,15 @@ void reset(Cores& cores) {
 
 int main(int, char** argv) {
     const auto argument = [&](int index) -> uint64_t { return std::strtoull(argv[index], nullptr, 10); };
-    const uint64_t seed = argument(9);
-    Run run{argument(1), argument(2), argument(3), argument(4), argument(5), argument(6), Cores(seed)};
+    const uint64_t seed = argument(8);
+    Run run{argument(1), argument(2), argument(3), argument(4), argument(5), Cores(seed)};
     std::FILE *input = std::fopen("input", "rb"), *output = std::fopen("output", "wb");
-    if (!input || !output || std::fread(run.input.data(), run.input.size(), 1, input) != 1) return NO_FILE;
+    if (!input || !output || !run.read(input)) return NO_FILE;
 
     std::vector<Bench> benches;
     for (int copy = 0; copy < Cores::COPIES; copy++) {
         const uint64_t own = 2 * (seed * Cores::COPIES + copy);
-        benches.emplace_back(run, copy, Pauses(argument(7), own), Pauses(argument(8), own + 1));
+        benches.emplace_back(run, copy, Pauses(argument(6), own), Pauses(argument(7), own + 1));
     }
     for (reset(run.cores); run.done < run.frames; run.clock++) {
         for (Bench& bench : benches) bench.drive();
@@ -168,10 +185,7 @@ int main(int, char** argv) {
         run.cores.tick();
     }
 
-    const uint64_t size = run.out_beats * run.out_bytes;
-    for (uint64_t frame = 0; frame < run.frames; frame++) {
-        std::fwrite(&run.records[frame], sizeof(Record), 1, output);
-        std::fwrite(&run.output[frame * size], size, 1, output);
-    }
+    std::fwrite(run.records.data(), sizeof(Record), run.frames, output);
+    std::fwrite(run.output.data(), run.output.size(), 1, output);
     return std::fclose(output) ? NO_FILE : FINE;
 }

@@ -1,21 +1,22 @@
 """Streaming many frames through a folder's decoder.v with a compiled driver, counting clocks."""
 
 import os
-import tempfile
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from treeldpc.common import tools
 from treeldpc.common.errors import BadInput, CheckFailed
-from treeldpc.common.processes import run_process
+from treeldpc.common.processes import run_process, scratch_folder
 from treeldpc.golden import Decoded
-from treeldpc.golden.design import MAX_ITERATIONS
+from treeldpc.golden.model import checked_inputs
+from treeldpc.golden.symbols import checked_syndromes, likeliest
 from treeldpc.hdl.blueprint import Blueprint
-from treeldpc.hdl.core.port_format import CONVERGED, ITERATIONS, KEEP_GOING, beat_bytes, pack_bits, unpack_bits
+from treeldpc.hdl.core.port_format import CONVERGED, ITERATIONS, SETTLED, Ports
 from treeldpc.hdl.output.stored import VERILOG
 
 from ..cosim.script import RULES
@@ -28,11 +29,28 @@ _RULES = dict(enumerate((*RULES[1:4], "m_axis_tlast came on the wrong beat"), st
 _RECORD = ("copy", "first_in", "last_in", "first_out", "last_out")
 
 
+class BrokenRule(CheckFailed):
+    """The core hung, or broke a rule of its ports, when frame number `frame` was due."""
+
+    def __init__(self, frame: int, rule: str, folder: Path) -> None:
+        super().__init__(f"frame {frame}: {rule}; run `treeldpc cosim` on {folder}")
+        self.frame, self.rule = frame, rule
+
+
+class Traffic(NamedTuple):
+    """A row of `heads` is a frame's `s_axis_tuser`, its beats in and its beats out. None takes more than `clocks`."""
+
+    heads: NDArray[np.integer]
+    data: NDArray[np.uint8]
+    clocks: int
+
+
 @dataclass(frozen=True)
 class Streamed:
     """The core's answers, and for each frame the clocks in which its first and last beats went in and came out.
 
-    The bits are those of the blueprint's `output_columns`. `copy` says which copy of the core took each frame.
+    `decoded` has what the core gives, for the blueprint's `output_columns`: with extrinsic output, no bits.
+    `copy` says which copy of the core took each frame.
     """
 
     decoded: Decoded
@@ -69,7 +87,7 @@ class Driver:
         if gates:
             self._program = build_program(main)
         else:
-            fast = frames * frame_clocks(blueprint, 2) > WORTH_OPTIMISING
+            fast = frames * frame_clocks(Ports(blueprint), 2) > WORTH_OPTIMISING
             self._program = build_simulator({VERILOG: verilog}, blueprint.top, main, fast=fast, flags=STRICT)
 
     def stream(
@@ -78,47 +96,53 @@ class Driver:
         max_iterations: ArrayLike = 0,
         early_stop: ArrayLike = True,
         *,
+        syndromes: ArrayLike | None = None,
+        number: int = 0,
+        rows: int = 0,
         gaps: float = 0.0,
         stalls: float = 0.0,
         seed: int = 1,
     ) -> Streamed:
-        """Send rows of n byte-sized LLRs back to back; the arguments are those of `golden.decode`.
+        """Send frames of byte-sized LLRs back to back; the arguments are those of `golden.decode`.
 
-        The core starts from a random state and gets one clock of reset. `gaps` and `stalls` are the chances in each
-        clock that the input or the output starts a pause of random length. Raises CheckFailed if the core hangs or
-        breaks a rule of its ports.
+        `number` and `rows` choose among a core's codes. The core starts from a random state and gets one clock of
+        reset. `gaps` and `stalls` are the chances in each clock that the input or the output starts a pause of random
+        length. Raises CheckFailed if the core hangs or breaks a rule of its ports.
         """
-        blueprint = self._blueprint
-        beat, out_shape = blueprint.shape.beat, (blueprint.output_beats, beat_bytes(blueprint.shape.beat))
-        records = _records(blueprint, llrs, max_iterations, early_stop)
+        ports = Ports(self._blueprint, number, rows)
+        traffic = _traffic(ports, llrs, max_iterations, early_stop, syndromes)
+        records, output = self.exchange(traffic, gaps=gaps, stalls=stalls, seed=seed)
+        frames = output.reshape(len(records), ports.out_beats, ports.out_bytes)
+        values, status = ports.unpacked(frames), records["status"]
+        decoded = _decoded(ports, values, status)
+        stray = (ports.statuses(decoded.results()) != status) | (ports.packed(values) != frames).any(axis=(1, 2))
+        if stray.any():
+            raise BrokenRule(int(stray.argmax()), "an output bit that must be 0 is 1", self._folder)
+        return Streamed(decoded, *(records[name] for name in _RECORD))
+
+    def exchange(
+        self, traffic: Traffic, *, gaps: float = 0.0, stalls: float = 0.0, seed: int = 1
+    ) -> tuple[np.ndarray, NDArray[np.uint8]]:
+        """Send any frames. Gives a record for each, with `status` and the clocks of `Streamed`, and all bytes out."""
         if not (0 <= gaps < 1 and 0 <= stalls < 1):
             raise BadInput("the chances of a gap and of a stall must be from 0 to below 1")
-        longest = frame_clocks(blueprint, max(int(np.max(max_iterations)), blueprint.design.max_iterations))
-        arguments = [blueprint.beats, beat, *out_shape, len(records), patience(longest), gaps * 2**32, stalls * 2**32]
-        layout = np.dtype([*((name, "<i8") for name in (*_RECORD, "status")), ("data", "u1", out_shape)])
-        output = np.frombuffer(self._run([*map(int, arguments), seed], records), layout)
-
-        bits, status = unpack_bits(output["data"], beat, blueprint.output_bits), output["status"]
-        stray = (status & ~(ITERATIONS | CONVERGED) != 0) | (pack_bits(bits, beat) != output["data"]).any(axis=(1, 2))
-        if stray.any():
-            raise self._failure(int(stray.argmax()), "an output bit that must be 0 is 1")
-        decoded = Decoded(bits, status & ITERATIONS, status & CONVERGED != 0)
-        return Streamed(decoded, *(output[name] for name in _RECORD))
-
-    def _run(self, arguments: list[int], records: NDArray[np.uint8]) -> bytes:
-        with tempfile.TemporaryDirectory(prefix="treeldpc-") as work:
-            records.tofile(Path(work, "input"))
+        ports, count = Ports(self._blueprint), len(traffic.heads)
+        widths = ports.user_bits // 8, ports.in_bytes, ports.out_bytes
+        arguments = *widths, count, patience(traffic.clocks), int(gaps * 2**32), int(stalls * 2**32), seed
+        with scratch_folder() as work:
+            with Path(work, "input").open("wb") as file:
+                traffic.heads.astype("<u8").tofile(file)
+                traffic.data.tofile(file)
             if self._netlist:
                 Path(work, NETLIST).symlink_to(self._netlist)
-            result = run_process([str(self._program), *map(str, arguments)], Path(work), os.environ)
+            result = run_process([str(self._program), *map(str, arguments)], work, os.environ)
             if result.returncode in _RULES:
-                raise self._failure(int(result.stdout.split()[-1]), _RULES[result.returncode])
+                raise BrokenRule(int(result.stdout.split()[-1]), _RULES[result.returncode], self._folder)
             if result.returncode:
                 raise tools.ToolFailed("the simulator", result.returncode, result.stdout, None)
-            return Path(work, "output").read_bytes()
-
-    def _failure(self, frame: int, what: str) -> CheckFailed:
-        return CheckFailed(f"frame {frame}: {what}; run `treeldpc cosim` on {self._folder}")
+            output = Path(work, "output").read_bytes()
+        records = np.frombuffer(output, [(name, "<i8") for name in (*_RECORD, "status")], count)
+        return records, np.frombuffer(output, np.uint8, offset=records.nbytes)
 
 
 def stream_frames(
@@ -128,26 +152,45 @@ def stream_frames(
     max_iterations: ArrayLike = 0,
     early_stop: ArrayLike = True,
     *,
+    syndromes: ArrayLike | None = None,
+    number: int = 0,
+    rows: int = 0,
     gaps: float = 0.0,
     stalls: float = 0.0,
     seed: int = 1,
 ) -> Streamed:
     """`Driver.stream` through one core that is built for just these frames."""
-    driver = Driver(folder, blueprint, len(np.atleast_2d(llrs)))
-    return driver.stream(llrs, max_iterations, early_stop, gaps=gaps, stalls=stalls, seed=seed)
+    return Driver(folder, blueprint, len(np.atleast_2d(llrs))).stream(
+        llrs,
+        max_iterations,
+        early_stop,
+        syndromes=syndromes,
+        number=number,
+        rows=rows,
+        gaps=gaps,
+        stalls=stalls,
+        seed=seed,
+    )
 
 
-def _records(
-    blueprint: Blueprint, llrs: ArrayLike, max_iterations: ArrayLike, early_stop: ArrayLike
-) -> NDArray[np.uint8]:
-    """For each frame, its options byte and its beats."""
-    n, frames = blueprint.design.code.n, np.atleast_2d(llrs)
-    if frames.shape[1:] != (n,) or not len(frames) or frames.dtype.kind not in "iu":
-        raise BadInput(f"the LLRs are {frames.dtype} of shape {frames.shape}; give rows of {n} integers")
-    limits = np.broadcast_to(max_iterations, len(frames))
-    if limits.min() < 0 or limits.max() > MAX_ITERATIONS:
-        raise BadInput(f"iteration limits must be from 0 to {MAX_ITERATIONS}")
-    records = np.zeros((len(frames), 1 + blueprint.beats * blueprint.shape.beat), np.uint8)
-    records[:, 0] = limits | np.where(early_stop, 0, KEEP_GOING)
-    records[:, 1 : n + 1] = frames if frames.dtype == np.int8 else np.clip(frames.astype(np.int64), -128, 127)
-    return records
+def _traffic(
+    ports: Ports, llrs: ArrayLike, max_iterations: ArrayLike, early_stop: ArrayLike, syndromes: ArrayLike | None
+) -> Traffic:
+    frames, limits, may_stop = checked_inputs(ports.design, llrs, max_iterations, early_stop)
+    if not len(frames):
+        raise BadInput("there are no frames; give at least one")
+    if syndromes is not None and not ports.takes_syndromes:
+        raise BadInput("this core takes no syndromes; generate it with --syndrome-input")
+    inputs = frames if frames.dtype == np.int8 else np.clip(frames.astype(np.int64), -128, 127).astype(np.int8)
+    data = ports.inputs(inputs, checked_syndromes(ports.design.code, ports.design.field, syndromes, len(frames)))
+    heads = np.broadcast_arrays(ports.users(max_iterations, may_stop), ports.in_beats, ports.out_beats)
+    return Traffic(np.column_stack(heads), data, frame_clocks(ports, int(limits.max())))
+
+
+def _decoded(ports: Ports, values: np.ndarray, status: NDArray[np.int64]) -> Decoded:
+    results = {"bits": np.zeros((len(values), 0), np.uint8), ports.result: values}
+    if ports.result == "posteriors":
+        results["bits"] = likeliest(values.reshape(*values.shape[:2], -1))
+    if getattr(ports.design, "flipping", None):
+        results["settled"] = status & SETTLED != 0
+    return Decoded(results["bits"], status & ITERATIONS, status & CONVERGED != 0).having(**results)

@@ -2,7 +2,7 @@
 
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden.design import MAX_ITERATIONS
-from treeldpc.hdl.blueprint import Blueprint
+from treeldpc.hdl.core.port_format import Ports
 
 DEFAULT_FRAMES = 1000
 WORTH_OPTIMISING = 150_000
@@ -14,12 +14,12 @@ _RUN_BUDGET = 2_500_000
 _BEAT_COST = 15  # a transfer wakes Python, which takes as long as this many clocks
 
 
-def frame_clocks(blueprint: Blueprint, iterations: int) -> int:
+def frame_clocks(ports: Ports, iterations: int) -> int:
     """On the high side, for a frame alone in the core, from its first beat in to its last beat out."""
-    design = blueprint.design
-    transfer = blueprint.beats + ceil_div(design.code.n, min(blueprint.shape.lanes, design.code.n))
+    design, shape = ports.design, ports.blueprint.shape
+    transfer = ports.in_beats + ceil_div(design.code.n, min(shape.lanes, design.code.n))
     steps = iterations * design.schedule.period + design.schedule.tests[-1]
-    return steps * blueprint.shape.turns + iterations * _PIPELINE + 2 * transfer
+    return steps * shape.turns + iterations * _PIPELINE + 2 * transfer
 
 
 def patience(clocks: int) -> int:
@@ -27,12 +27,12 @@ def patience(clocks: int) -> int:
     return 4 * clocks + 200
 
 
-def longest_limit(blueprint: Blueprint) -> int:
+def longest_limit(ports: Ports) -> int:
     """The most iterations that a test frame may run."""
-    return min(MAX_ITERATIONS, max(3, _FRAME_BUDGET // (blueprint.design.schedule.period * blueprint.shape.turns)))
+    return min(MAX_ITERATIONS, max(3, _FRAME_BUDGET // (ports.design.schedule.period * ports.blueprint.shape.turns)))
 
 
-def default_frames(blueprint: Blueprint) -> int:
+def default_frames(ports: Ports) -> int:
     """DEFAULT_FRAMES, or fewer for a core that would take many minutes over them."""
-    cost = frame_clocks(blueprint, min(4, longest_limit(blueprint))) + _BEAT_COST * blueprint.beats
+    cost = frame_clocks(ports, min(4, longest_limit(ports))) + _BEAT_COST * ports.in_beats
     return min(DEFAULT_FRAMES, max(_FEWEST_FRAMES, _RUN_BUDGET // cost))

@@ -3,6 +3,7 @@
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +13,15 @@ from threadpoolctl import threadpool_limits
 from treeldpc.common.errors import CheckFailed
 from treeldpc.common.processes import terminable
 from treeldpc.common.progress import step
-from treeldpc.golden import Decoded, Design, awgn_llrs, decode, quantize, random_codewords
+from treeldpc.golden import Decoded, decode
 from treeldpc.hdl.blueprint import Blueprint
+from treeldpc.hdl.core.port_format import Ports
 
 from ..kernels.fixed import FixedDecoder
 from ..montecarlo.workers import usable_cores
 from .driver import Driver
 from .gates import suits_gates
+from .words import noisy_llrs, random_words, syndromes_of
 
 DEFAULT_FRAMES = 1_000_000
 SIMULATORS = ("verilator", "gates")
@@ -60,57 +63,58 @@ def soak(
     """Stream noisy random codewords through the core under random stalls, until a batch has a mismatch.
 
     `simulator` is one of SIMULATORS, by default the quicker. The result does not depend on the number of `workers`.
+    A core's codes take turns, a batch each.
     """
     simulator = simulator or ("gates" if suits_gates(blueprint, frames) else "verilator")
     driver, result = Driver(folder, blueprint, frames, gates=simulator == "gates"), Soak(simulator=simulator)
-    size = min(max(1, _BATCH_LLRS[simulator] // blueprint.design.code.n), _MOST_BATCH_FRAMES)
-    workers, dealt = workers or usable_cores(), 0
+    codes = Ports(blueprint).codes
+    workers, dealt, numbers = workers or usable_cores(), 0, cycle(range(codes))
     running: deque[Future[Soak]] = deque()
     progress = step("Soaking", lambda: f"({result.frames:,} of {frames:,})")
     with progress, threadpool_limits(1), ThreadPoolExecutor(workers) as pool, terminable():
         while result.frames < frames and not result.mismatches:
             while dealt < frames and len(running) < workers:
-                running.append(pool.submit(_batch, driver, blueprint, range(dealt, min(dealt + size, frames)), seed))
+                ports = Ports(blueprint, next(numbers))
+                fitting = _BATCH_LLRS[simulator] // ports.design.frame_llrs
+                size = max(1, min(fitting, _MOST_BATCH_FRAMES, frames // codes))
+                running.append(pool.submit(_batch, driver, ports, range(dealt, min(dealt + size, frames)), seed))
                 dealt += size
             result.add(running.popleft().result())
     return result
 
 
-def _batch(driver: Driver, blueprint: Blueprint, frames: range, seed: int) -> Soak:
-    design, rng = blueprint.design, np.random.default_rng([seed, frames.start])
-    inputs = _inputs(design, len(frames), rng)
-    compiled = FixedDecoder(design).decode(*inputs)
+def _batch(driver: Driver, ports: Ports, frames: range, seed: int) -> Soak:
+    design, rng = ports.design, np.random.default_rng([seed, frames.start])
+    *inputs, syndromes = _inputs(ports, len(frames), rng)
+    compiled = FixedDecoder(design).decode(*inputs, syndromes=syndromes, soft=ports.is_soft)
     sample = rng.permutation(len(frames))[: min(_SPOT_CHECKS, 1 + _SPOT_EDGES // design.code.edges)]
-    plain = decode(design, *(values[sample] for values in inputs))
-    if _differing(plain, Decoded._make(values[sample] for values in compiled)).size:
+    sampled = None if syndromes is None else syndromes[sample]
+    plain = decode(design, *(values[sample] for values in inputs), syndromes=sampled)
+    if plain.differs(compiled.of_frames(sample)).any():
         raise CheckFailed("the compiled model differs from the plain one; please report this design and seed")
 
-    gaps, stalls = rng.choice(_PAUSES), rng.choice(_PAUSES[1:])
-    streamed = driver.stream(*inputs, gaps=gaps, stalls=stalls, seed=int(rng.integers(2**62)))
-    expected = compiled.only(blueprint.output_columns)
-    wrong = _differing(streamed.decoded, expected)
-    difference = f"frame {frames[wrong[0]]}: {_describe(streamed.decoded, expected, wrong[0])}" if wrong.size else ""
+    gaps, stalls, start = rng.choice(_PAUSES), rng.choice(_PAUSES[1:]), int(rng.integers(2**62))
+    streamed = driver.stream(*inputs, syndromes=syndromes, number=ports.number, gaps=gaps, stalls=stalls, seed=start)
+    got, expected = streamed.decoded, compiled.only(ports.columns)
+    wrong = np.flatnonzero(got.differs(expected))
+    difference = f"frame {frames[wrong[0]]}: {_describe(ports, got, expected, wrong[0])}" if wrong.size else ""
     return Soak(len(frames), len(wrong), streamed.cycles, int((~expected.converged).sum()), len(sample), difference)
 
 
-def _inputs(design: Design, count: int, rng: np.random.Generator) -> tuple[NDArray, NDArray, NDArray]:
-    """LLRs, limits and early stop. Most frames are as in use; a tenth are too noisy and have a limit of their own."""
-    code, hard = design.code, rng.random(count) < 0.1
+def _inputs(ports: Ports, count: int, rng: np.random.Generator) -> tuple[NDArray, NDArray, NDArray, NDArray | None]:
+    """LLRs, limits, early stop and syndromes. A tenth of the frames are too noisy and have a limit of their own."""
+    hard = rng.random(count) < 0.1
     ebn0_db = np.where(hard, rng.uniform(-1, 3, count), rng.uniform(3, 6, count))
-    chunks = np.array_split(ebn0_db, min(count, 1 + count * code.n // _CHUNK_LLRS))
-    noisy = (awgn_llrs(code, random_codewords(code, len(chunk), rng), chunk, rng) for chunk in chunks)
-    llrs = np.concatenate([quantize(chunk, design.arithmetic) for chunk in noisy])
-    return llrs, np.where(hard, rng.integers(1, 7, count), 0), ~hard | (rng.random(count) < 0.7)
+    chunks = np.array_split(ebn0_db, min(count, 1 + count * ports.design.frame_llrs // _CHUNK_LLRS))
+    words = [random_words(ports, len(chunk), rng) for chunk in chunks]
+    llrs = np.concatenate([noisy_llrs(ports, *pair, rng) for pair in zip(words, chunks, strict=True)])
+    limits, early_stop = np.where(hard, rng.integers(1, 7, count), 0), ~hard | (rng.random(count) < 0.7)
+    return llrs, limits, early_stop, syndromes_of(ports, np.concatenate(words))
 
 
-def _differing(got: Decoded, wanted: Decoded) -> NDArray[np.intp]:
-    wrong_status = (got.iterations != wanted.iterations) | (got.converged != wanted.converged)
-    return np.flatnonzero(wrong_status | (got.bits != wanted.bits).any(axis=1))
-
-
-def _describe(got: Decoded, wanted: Decoded, frame: int) -> str:
+def _describe(ports: Ports, got: Decoded, wanted: Decoded, frame: int) -> str:
+    ours, theirs = got.results(), wanted.results()
     return (
-        f"{(got.bits[frame] != wanted.bits[frame]).sum()} bits differ; iterations and converged are "
-        f"{got.iterations[frame]} and {got.converged[frame]:d}, "
-        f"the model gives {wanted.iterations[frame]} and {wanted.converged[frame]:d}"
+        f"{(ours[ports.result][frame] != theirs[ports.result][frame]).sum()} {ports.result} differ; "
+        f"the status is {ports.statuses(ours)[frame]:#x}, the model gives {ports.statuses(theirs)[frame]:#x}"
     )

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from treeldpc.codes import Code, load_code
+from treeldpc.golden import Arithmetic, Design, Schedule
+from treeldpc.hdl.blueprint import Blueprint, Shape
+from treeldpc.hdl.core.port_format import Ports
 from treeldpc.hdl.plan.planner import make_blueprint
 from treeldpc.sim.cosim.decoder import decoder_bursts
 from treeldpc.sim.cosim.near_codewords import near_codewords
@@ -26,16 +29,29 @@ def test_a_short_run_holds_every_kind_of_frame_and_traffic(small_ring):
     assert any(burst.ready_waits for burst in bursts)
 
 
+@pytest.mark.parametrize(("field", "options"), [(5, {}), (2, {"syndrome_input": True, "output": "posterior"})])
+def test_other_ports_get_frames_that_are_corrected_and_frames_that_are_not(field, options):
+    code = load_code("type2_l4_p3s1")
+    design = Design(code, Arithmetic(4, 3, 1, 0.75, field=field), Schedule.flooding(code), 5)
+    ports = Ports(Blueprint(design, Shape("folded", 1, beat=3), **options))
+    frames = [frame for burst in decoder_bursts(ports.blueprint, 100, seed=1) for frame in burst.frames]
+    assert all(len(frame.data) == len(frame.options) * 3 * (field - 1) for frame in frames)
+    assert all(bool(frame.status & 0x100) == (len(frame.options) != 14 + (field == 2) * 2) for frame in frames)
+    assert {len(frame.expected) for frame in frames} == {42}
+    assert 30 < sum(frame.status >> 7 == 1 and any(frame.expected) for frame in frames) < 90
+
+
 def test_with_full_rank_each_word_fails_one_check():
     code = Code.from_rows([[0, 1, 2, 4], [0, 1, 3, 5], [0, 2, 3, 6]], 8)
     assert code.syndrome(near_codewords(code, np.array([2, 0, 1]), 9)).tolist() == [[0, 1, 0], [1, 0, 0], [0, 0, 1]]
 
 
-def test_with_dependent_rows_no_word_holds_out_longer():
+@pytest.mark.parametrize("field", [2, 3])
+def test_with_dependent_rows_no_word_holds_out_longer(field):
     code = load_code("type2_l3_p2s1")
-    syndromes = code.syndrome((np.arange(128)[:, None] >> np.arange(7) & 1).astype(np.uint8))
-    latest = syndromes[syndromes.any(axis=1)].argmax(axis=1).max()
-    assert code.syndrome(near_codewords(code, np.arange(7), 1))[0].argmax() == latest
+    syndromes = code.syndrome(np.arange(field**7)[:, None] // field ** np.arange(7) % field, field)
+    latest = syndromes[syndromes.any(axis=1)].astype(bool).argmax(axis=1).max()
+    assert code.syndrome(near_codewords(code, np.arange(7), 1, field), field)[0].astype(bool).argmax() == latest
 
 
 @pytest.mark.parametrize("arch", ["folded", "parallel"])
