@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from treeldpc.common.errors import BadInput
+from treeldpc.common.files import finish_writing
 
 from .code import Code
 from .formats import alist_text, read_matrix
@@ -26,6 +27,7 @@ class Document:
     """One of a folder's JSON files, which names itself and the key in whatever it refuses."""
 
     def __init__(self, folder: Path, name: str) -> None:
+        finish_writing(folder)
         self._path = _existing(folder, name)
         text = decode_text(read_bytes(self._path), str(self._path))
         try:

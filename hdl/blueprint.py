@@ -40,10 +40,14 @@ class Shape:
     variant: str = ""
     turns: int = 1
 
+    @property
+    def kind(self) -> str:
+        """The architecture and its variant."""
+        return f"{self.arch} ({self.variant})" if self.variant else self.arch
+
     def __str__(self) -> str:
-        variant = f" ({self.variant})" if self.variant else ""
         turns = f", {self.turns} frames in turn" if self.turns > 1 else ""
-        return f"{self.arch}{variant}, {self.lanes} lane{'s' * (self.lanes != 1)}{turns}, beat {self.beat}"
+        return f"{self.kind}, {self.lanes} lane{'s' * (self.lanes != 1)}{turns}, beat {self.beat}"
 
 
 @dataclass(frozen=True)

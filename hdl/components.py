@@ -2,6 +2,8 @@
 
 from typing import Self
 
+from treeldpc.common.errors import BadInput
+
 from .arch.registry import find_architecture
 from .blueprint import Blueprint
 from .core import decoder
@@ -28,6 +30,8 @@ class Encoder(top.Encoder):
     """
 
     def __new__(cls, blueprint: Blueprint) -> Self:
+        if blueprint.design.field > 2:
+            raise BadInput("the hardware encoder is binary; drop --encoder, and use `treeldpc encode`")
         check_encodable(blueprint.design.code, blueprint.shape.beat)  # before there is a component to be left unused
         return super().__new__(cls, src_loc_at=1)
 

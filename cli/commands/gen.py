@@ -4,14 +4,19 @@ import argparse
 
 from treeldpc.boards.catalog import BOARDS
 from treeldpc.boards.decision import Decision
+from treeldpc.common.pictures import check_picture_path
 from treeldpc.common.progress import step, warn
+from treeldpc.hdl.output.encoder_size import encoder_excess
 from treeldpc.hdl.output.generate import write_folder
-from treeldpc.hdl.output.stored import describe
+from treeldpc.hdl.output.stored import ENCODER, describe
 from treeldpc.hdl.plan.advice import holders
 from treeldpc.hdl.plan.forecast import forecast
 from treeldpc.hdl.plan.report import table
+from treeldpc.hdl.plan.trade import draw_trade
 
 from ..arguments.design import add_design_options, add_destination, decision_from, default_folder
+from ..arguments.outputs import check_output
+from ..arguments.values import path
 from ..report import Report
 
 _KEPT = "The folder's own decoder was kept, so the planner weighed no others."
@@ -22,14 +27,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_destination(parser, "DIR", "the folder to write (default: under build/)")
     parser.add_argument("--encoder", action="store_true", help="also write encoder.v, a systematic encoder")
     parser.add_argument("--explain", action="store_true", help="also list the decoders that the planner weighed")
+    parser.add_argument("--plot", type=path, metavar="FILE", help="also draw their rates against their sizes")
 
 
 def run(args: argparse.Namespace) -> Report:
+    if args.plot:
+        check_picture_path(args.plot)
+        check_output(args.plot)
     decision = decision_from(args)
     blueprint = decision.blueprint
     folder = args.output or default_folder(args, blueprint)
     with step(f"Generating {folder}"):
         paths = write_folder(blueprint, folder, encoder=args.encoder)
+    if args.plot and decision.plan:
+        draw_trade(decision.plan, args.plot)
+        paths.append(args.plot)
+    elif args.plot:
+        warn(f"{args.plot} was not drawn: the folder's own decoder was kept; give the code, or a new goal")
+    if folder / ENCODER in paths and (excess := encoder_excess(blueprint)):
+        warn(excess, at_once=False)
     code, arithmetic = blueprint.design.code, blueprint.design.arithmetic
     field = f" over GF({arithmetic.field})" * (arithmetic.field > 2)
     lines = [

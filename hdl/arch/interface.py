@@ -20,7 +20,7 @@ class Timing(NamedTuple):
     """
 
     latency: int
-    interval: int
+    interval: float
 
 
 @dataclass(frozen=True)

@@ -12,17 +12,20 @@ from treeldpc.families.family import Family
 from ..blueprint import Blueprint
 from ..core.decoder import port_signature
 from ..core.magnitudes import posterior_bits, thresholds
-from ..plan.forecast import estimate
+from ..plan.forecast import estimate, forecast
+from ..plan.goal import figure
+from ..plan.target import DEFAULT_TARGET
 from .clocks import timing_diagram, timings
+from .encoder_size import encoder_size
 from .ports import decoder_notes
 
 
-def datasheet(blueprint: Blueprint, measured: str) -> str:
+def datasheet(blueprint: Blueprint, measured: str, *, has_encoder: bool = False) -> str:
     """Markdown. `measured` is the section of measured figures."""
-    return f"{_summary(blueprint)}\n{_speed(blueprint)}\n{measured}{_ports(blueprint)}\n{_use(blueprint)}"
+    return f"{_summary(blueprint, has_encoder)}\n{_speed(blueprint)}\n{measured}{_ports(blueprint)}\n{_use(blueprint)}"
 
 
-def _summary(blueprint: Blueprint) -> str:
+def _summary(blueprint: Blueprint, has_encoder: bool) -> str:
     design, shape = blueprint.design, blueprint.shape
     code, arithmetic = design.code, design.arithmetic
     output = f"the {blueprint.output_bits} {'message' if blueprint.output == 'message' else 'code'} bits"
@@ -44,6 +47,8 @@ def _summary(blueprint: Blueprint) -> str:
             f"the largest message from ±{thresholds(arithmetic)[-1]} up"
         ),
         "Iterations": f"at most {design.max_iterations} by default; stops early on a zero syndrome",
+        "Encoder": has_encoder and f"`encoder.v` has {encoder_size(blueprint)}",
+        "Goal": " ".join(f"`--{name.replace('_', '-')} {value:g}`" for name, value in blueprint.goal.asked.items()),
         **{f"Estimate, {family.title}": _estimate(blueprint, family) for family in FAMILIES.values()},
     }
     table = "".join(f"| {name} | {text} |\n" for name, text in rows.items() if text)
@@ -73,20 +78,23 @@ def _estimate(blueprint: Blueprint, family: Family) -> str:
 
 def _speed(blueprint: Blueprint) -> str:
     clean, worst = timings(blueprint)
-    n, turns = blueprint.design.code.n, blueprint.shape.turns
+    core, turns = forecast(blueprint, blueprint.target or DEFAULT_TARGET), blueprint.shape.turns
+    mhz, bits = int(core.clock_mhz), core.job.frame_bits
     cases = {"A clean frame": clean, f"The worst case, {blueprint.design.max_iterations} iterations": worst}
     table = "".join(
-        f"| {name} | {timing.latency:,} | {round(timing.interval, 1):,.12g} | {100 * n / timing.interval:,.1f} |\n"
+        f"| {name} | {timing.latency:,} | {round(timing.interval, 1):,.12g} | {figure(mhz * bits / timing.interval)} |\n"
         for name, timing in cases.items()
     )
     sharing = f"{turns} frames take turns in this core, but frames" if turns > 1 else "Frames"
     return f"""## Speed
 
-| | latency, in clocks | clocks a frame | coded Mb/s at 100 MHz |
+| | latency, in clocks | clocks a frame | coded Mb/s at {mhz} MHz |
 |---|---|---|---|
 {table}
 Latency runs from the first beat into an empty core to the last beat out; it is right to within a few clocks, and a
 message can leave sooner than a codeword. Clocks a frame are for a stream of such frames, when neither port stalls.
+The clock is the one that is expected on {_plain(core.job.target.name)}. Noisy frames lie between the two rows: at an
+Eb/N0 of {core.job.trial.ebn0_db:g} dB, expect a mean of about {figure(core.mbps)} Mb/s.
 
 {sharing} leave in order, so one hopeless frame holds up those behind it by at most
 {worst.latency:,} clocks. A lower limit in `s_axis_tuser` shortens that wait.
@@ -134,8 +142,9 @@ def _use(blueprint: Blueprint) -> str:
 ## Power-up
 
 Hold `rst` high for at least one rising edge of a stable clock before the first frame. The core can take a beat in the
-next clock. It needs no initial values in its registers or RAMs, and nothing has to be loaded: its ROMs are constants in
-`decoder.v`. Until that reset, ignore its outputs.
+next clock; a beat that is offered during reset is lost, even if `s_axis_tready` is 1. It needs no initial values in
+its registers or RAMs, and nothing has to be loaded: its ROMs are constants in `decoder.v`. Until that reset, ignore
+its outputs.
 
 ## Checking it
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from treeldpc.common.files import write_together
+from treeldpc.common.files import finish_writing, write_together
 
 from ..blueprint import Blueprint
 from ..components import Decoder, Encoder
@@ -44,6 +44,7 @@ def write_folder(blueprint: Blueprint, folder: str | os.PathLike[str], *, encode
     BadInput rather than replace a file of the user's own.
     """
     folder = Path(folder)
+    finish_writing(folder)
     encoders = {ENCODER: encoder_verilog(blueprint)} if encoder or is_generated(folder / ENCODER) else {}
     core_name, core_text = core_file(blueprint, *encoders)
     verilog = decoder_verilog(blueprint)
@@ -51,7 +52,7 @@ def write_folder(blueprint: Blueprint, folder: str | os.PathLike[str], *, encode
         VERILOG: verilog,
         **encoders,
         **design_files(blueprint),
-        DATASHEET: datasheet(blueprint, measured_section(folder, verilog.encode())),
+        DATASHEET: datasheet(blueprint, measured_section(folder, verilog.encode()), has_encoder=bool(encoders)),
         **testbench_files(blueprint),
         **c_model_files(blueprint),
         core_name: core_text,

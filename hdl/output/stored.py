@@ -22,6 +22,7 @@ from treeldpc.codes.folder import (
     stored_code,
 )
 from treeldpc.common.errors import BadInput
+from treeldpc.common.files import finish_writing
 from treeldpc.golden import Arithmetic, Design, Schedule
 from treeldpc.golden.model import magnitude_table
 
@@ -97,6 +98,7 @@ def design_files(blueprint: Blueprint) -> dict[str, str]:
 
 def is_current(folder: Path, blueprint: Blueprint) -> bool:
     """Whether this generator has already written this very blueprint there."""
+    finish_writing(folder)
     try:
         same = all((folder / name).read_bytes() == text.encode() for name, text in design_files(blueprint).items())
     except OSError:

@@ -51,7 +51,9 @@ def _limits(planned: Plan) -> list[str]:
     if closest.overspent:
         return ["No core with these options is smaller, so raise the budget or narrow the messages"]
     kept_out = (each for each, verdict in planned.verdicts.items() if verdict in _KEPT_OUT)
-    rival = next((each for each in sorted(kept_out, key=lambda each: each.share) if not each.missed), None)
+    rival = next(
+        (each for each in sorted(kept_out, key=lambda each: each.share) if each.may_reach and not each.missed), None
+    )
     if rival is None:
         limits = ["No core with these options is fast enough, on a part of any size: use several side by side"]
     elif rival.shortfall:

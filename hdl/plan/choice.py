@@ -90,17 +90,31 @@ def choose(candidates: Sequence[Candidate]) -> Plan:
         return contest.end(Verdict.NEAREST_TO_FITTING, Verdict.TOO_LARGE, lambda each: each.share)
     if not contest.drop(Verdict.OVER_BUDGET, lambda each: each.overspent):
         return contest.end(Verdict.CLOSEST, Verdict.OVER_BUDGET, lambda each: max(x.excess for x in each.overspent))
-    reached = contest.drop(Verdict.TOO_SLOW, lambda each: each.missed)
-    contest.drop(Verdict.CONGESTED, lambda each: each.cost.is_congested)
-    if not reached:
-        return contest.end(Verdict.CLOSEST, Verdict.TOO_SLOW, lambda each: max(x.excess for x in each.missed))
     if job.goal.has_rate:
-        contest.drop(Verdict.SLOW_TO_ROUTE, _is_slow_to_route)
-        return contest.end(Verdict.SMALLEST, Verdict.LARGER, lambda each: each.share + _logic(each) / 1e9)
+        return _smallest(contest)
+    contest.drop(Verdict.CONGESTED, lambda each: each.cost.is_congested)
     if job.goal.has_budget:
         return _fastest(contest, lambda each: each.mbps, Verdict.FASTEST_IN_BUDGET, Verdict.SLOWER)
     won = Verdict.FASTEST if len(candidates) > 1 else Verdict.ONLY
     return _fastest(contest, lambda each: each.cost.merit, won, Verdict.SLOWER_AT_BEST)
+
+
+def _smallest(contest: _Contest) -> Plan:
+    """A mean rate takes a run of the model, so the candidates are tried from the smallest up."""
+    ranked = sorted(contest.running, key=lambda each: (each.cost.is_congested, _is_slow_to_route(each), _size(each)))
+    choice = next((each for each in ranked if each.may_reach and not each.missed), None)
+    if choice is None:
+        hopeful = sorted(ranked, key=lambda each: each.least_excess)
+        closest = hopeful[0]
+        for each in hopeful:
+            if each.least_excess < closest.excess and each.excess * _WORTH_MORE_LUTS < closest.excess:
+                closest = each
+        return contest.end(Verdict.CLOSEST, Verdict.TOO_SLOW, lambda each: each != closest)
+    tried = set(ranked[: ranked.index(choice)])
+    contest.drop(Verdict.TOO_SLOW, lambda each: each in tried or not each.may_reach)
+    contest.drop(Verdict.LARGER, lambda each: each != choice and _size(each) >= _size(choice))
+    contest.drop(Verdict.CONGESTED, lambda each: each.cost.is_congested and not choice.cost.is_congested)
+    return contest.end(Verdict.SMALLEST, Verdict.SLOW_TO_ROUTE, lambda each: each != choice)
 
 
 def _fastest(contest: _Contest, speed: Callable[[Candidate], float], won: Verdict, slower: Verdict) -> Plan:
@@ -119,3 +133,7 @@ def _is_slow_to_route(candidate: Candidate) -> bool:
 
 def _logic(candidate: Candidate) -> float:
     return candidate.resources.luts + candidate.resources.ffs / 4
+
+
+def _size(candidate: Candidate) -> tuple[float, float]:
+    return candidate.share, _logic(candidate)

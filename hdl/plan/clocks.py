@@ -16,6 +16,12 @@ def worst_case(pace: Pace, limit: int) -> tuple[float, float]:
     return max(steps + pace.extra / pace.turns, pace.ports), pace.turns * steps + pace.way_through
 
 
+def best_case(pace: Pace) -> float:
+    """Clocks a frame, when every frame stops at the first test."""
+    steps = float(_steps(pace, np.array([1e-9]), 1)[0])
+    return max(steps + pace.extra / pace.turns, pace.ports)
+
+
 def mean_interval(pace: Pace, trial: Trial) -> float:
     """Clocks a frame. Frames differ, so the ports, the turns and the queue of results all hold each other up."""
     holds = pace.turns * _steps(pace, trial.work(Sketch.of(pace)), trial.limit) + pace.extra

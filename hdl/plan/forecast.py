@@ -13,7 +13,7 @@ from treeldpc.golden import Arithmetic
 from ..arch.registry import find_architecture
 from ..blueprint import NO_EXTRAS, Blueprint, Extras, Shape
 from ..cost.resources import Estimate, Pace, Resources
-from .clocks import mean_interval, worst_case
+from .clocks import best_case, mean_interval, worst_case
 from .goal import NO_GOAL, Demand, Goal
 from .target import Target
 from .trial import Trial, trial, working_point
@@ -115,6 +115,21 @@ class Candidate:
     def missed(self) -> list[Demand]:
         """The rates of the goal that it does not reach."""
         return self._missed(mbps=self.mbps if self.job.goal.min_mbps else None) + self.unguaranteed
+
+    @property
+    def excess(self) -> float:
+        """The largest factor by which it misses a rate of the goal, or 1."""
+        return max((demand.excess for demand in self.missed), default=1)
+
+    @cached_property
+    def least_excess(self) -> float:
+        """The same on a channel without noise, which needs no run of the model."""
+        mbps = self.job.frame_bits * self.clock_mhz / best_case(self.pace)
+        return max((demand.excess for demand in self._missed(mbps=mbps) + self.unguaranteed), default=1)
+
+    @property
+    def may_reach(self) -> bool:
+        return self.least_excess <= 1
 
     def _missed(self, **figures: float | None) -> list[Demand]:
         return [demand for demand in self.job.goal.demands(figures) if not demand.is_met]
