@@ -129,12 +129,18 @@ def _job(code: Code, options: Options, stored: Blueprint | None, target: Target,
 
 def _builds_the_same(stored: Blueprint, job: Job) -> bool:
     """Whether a stored design's hardware can do the job as it is."""
-    return (stored.design.code.n, stored.design.arithmetic, stored.extras) == (job.code.n, job.arithmetic, job.extras)
+    same = (stored.design.code.n, stored.design.arithmetic, stored.extras) == (job.code.n, job.arithmetic, job.extras)
+    return same and not _has_new_symmetry(stored, job.code)
+
+
+def _has_new_symmetry(stored: Blueprint, code: Code) -> bool:
+    old = stored.design.code
+    return code is not old and code.n == old.n and code.symmetry is not old.symmetry
 
 
 def _kept(stored: Blueprint, job: Job, options: Options) -> dict[str, Any]:
     """As much of a stored shape as still suits."""
-    if options.arch not in (None, stored.shape.arch):
+    if options.arch not in (None, stored.shape.arch) or _has_new_symmetry(stored, job.code):
         return {}
     if job.extras != NO_EXTRAS and not find_architecture(stored.shape.arch).with_extras:
         return {}

@@ -133,6 +133,8 @@ def default_folder(args: argparse.Namespace, blueprint: Blueprint) -> Path:
 def _part(key: str, value: Any) -> str:
     if key in ("arch", "variant", "emit"):
         return value
+    if key == "symmetry":
+        value = Path(value).stem
     return key if value is True else f"{key}_{value}".replace(":", "to")
 
 

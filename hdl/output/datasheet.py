@@ -82,8 +82,8 @@ def _speed(blueprint: Blueprint) -> str:
     mhz, bits = int(core.clock_mhz), core.job.frame_bits
     cases = {"A clean frame": clean, f"The worst case, {blueprint.design.max_iterations} iterations": worst}
     table = "".join(
-        f"| {name} | {timing.latency:,} | {round(timing.interval, 1):,.12g} | {figure(mhz * bits / timing.interval)} |\n"
-        for name, timing in cases.items()
+        f"| {name} | {latency:,} | {round(interval, 1):,.12g} | {figure(mhz * bits / interval)} |\n"
+        for name, (latency, interval) in cases.items()
     )
     sharing = f"{turns} frames take turns in this core, but frames" if turns > 1 else "Frames"
     return f"""## Speed

@@ -1,8 +1,12 @@
+import inspect
+
 import pytest
 
 from treeldpc.boards import design_decoder
 from treeldpc.codes import load_code
 from treeldpc.common import BadInput, CheckFailed
+from treeldpc.hdl import make_blueprint
+from treeldpc.hdl.plan.options import MEANINGS
 
 
 def test_a_stored_designs_settings_stand_unless_an_option_replaces_them():
@@ -25,8 +29,57 @@ def test_a_named_board_must_hold_the_core():
 
 
 @pytest.mark.parametrize(
-    "options", [{"output": "parity"}, {"max_iterations": 0}, {"name": ""}, {"output": ""}], ids=str
+    "options",
+    [
+        {"output": "parity"},
+        {"max_iterations": 0},
+        {"name": ""},
+        {"output": ""},
+        {"lanes": "3"},
+        {"min_mbps": -1},
+        {"output": "message", "emit": "codeword"},
+        {"field": 4},
+    ],
+    ids=str,
 )
 def test_a_bad_value_is_refused(options):
     with pytest.raises(BadInput):
         design_decoder(load_code("type1a_l3"), **options)
+
+
+def test_every_option_is_a_documented_keyword():
+    assert list(inspect.signature(design_decoder).parameters) == ["source", *MEANINGS]
+    assert all(f"`{name}`: " in design_decoder.__doc__ for name in MEANINGS)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda code: design_decoder(code, lane=3), "no option 'lane'; did you mean lanes="),
+        (lambda code: design_decoder(code, xyzzy=3), "choose from board, min_mbps"),
+        (lambda code: design_decoder(code, "icebreaker"), "board='icebreaker'"),
+        (lambda code: design_decoder(code, target="icebreaker"), "did you mean board="),
+        (lambda code: design_decoder(code.name), "give load_code"),
+        (lambda code: make_blueprint(code, "icebreaker"), "board=NAME"),
+        (lambda code: make_blueprint(code, target="icebreaker"), "board=NAME"),
+        (lambda code: make_blueprint(code, board="icebreaker"), "design_decoder"),
+    ],
+)
+def test_a_slip_in_a_call_gets_a_plain_error(call, message):
+    with pytest.raises(BadInput, match=message):
+        call(load_code("type1a_l3"))
+
+
+def test_a_new_goal_frees_a_stored_shape_and_a_new_channel_does_not():
+    first = design_decoder(load_code("type2_l3_p2s2"), name="mine", max_iterations=10)
+    assert design_decoder(first, at_ebn0=3).shape == first.shape
+    small = design_decoder(first, guaranteed_mbps=1)
+    assert small.shape.arch != first.shape.arch and (small.top, small.design.max_iterations) == ("mine", 10)
+    assert design_decoder(small, max_iterations=127).goal.guaranteed_mbps == 1
+
+
+def test_a_stored_design_keeps_its_field():
+    first = design_decoder(load_code("type1a_l3"))
+    assert design_decoder(first, field=2).design.schedule is first.design.schedule
+    with pytest.raises(BadInput, match=r"over GF\(2\), not GF\(3\)"):
+        design_decoder(first, field=3)

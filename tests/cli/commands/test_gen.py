@@ -208,3 +208,41 @@ def test_bad_input_gets_one_message_and_writes_nothing(arguments, message, treel
     assert (status, out) == (2, "")
     assert message in err.splitlines()[-1]
     assert not list(Path().iterdir())
+
+
+def test_a_goal_is_stored_explained_and_drawn(treeldpc):
+    status, out, err = treeldpc(
+        "gen", *SMALL[:1], "--guaranteed-mbps", 1, "--at-ebn0", 5, "--plot", "trade.svg", "--json"
+    )
+    design = json.loads(out)
+    assert status == 0 and design["goal"] == {"guaranteed_mbps": 1, "at_ebn0": 5}
+    assert set(["ebn0", "cycles_per_frame", "clock_mhz", "mbps", "guaranteed_mbps", "luts", "ffs", "brams"]) <= set(
+        design["plan"]
+    )
+    assert design["plan"]["mbps"] > design["plan"]["guaranteed_mbps"] >= 1
+    assert "on average at 5 dB" in err and "assume a limit of 30 iterations" in err
+    assert "chosen: " in Path("trade.svg").read_text()
+    status, _, err = treeldpc("gen", *SMALL[:1], "--min-mbps", 1e5, "-o", "none")
+    assert status == 1 and "The closest is" in err and not Path("none").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "edit"),
+    [("design.json", {"scale": 0.5}), ("design.json", {"magnitudes": [0]}), ("schedule.json", {"first_test": 0})],
+    ids=str,
+)
+def test_the_models_commands_warn_of_an_edited_folder(name, edit, treeldpc):
+    treeldpc("gen", "type2_l3_p2s1", "--arch", "ring", "--lanes", 1, "--turns", 1, "-o", "mine")
+    Path("llrs.txt").write_text("1 2 3 -1 2 3 4\n")
+    decode = ("decode", "mine", "llrs.txt", "-o", "bits.txt")
+    assert "undo the edit" not in treeldpc(*decode)[2]
+    path = Path("mine", name)
+    path.write_text(json.dumps(json.loads(path.read_text()) | edit))
+    assert "undo the edit" in treeldpc(*decode)[2]
+    Path("mine/decoder.v").unlink()
+    assert "has been edited" in treeldpc(*decode)[2]
+
+
+def test_a_slip_for_an_output_is_pointed_out(treeldpc):
+    assert "say --emit message" in treeldpc("gen", *SMALL, "--output", "messages")[2].splitlines()[-1]
+    assert "warning" not in treeldpc("gen", *SMALL, "--output", "mine")[2]

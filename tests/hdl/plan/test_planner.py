@@ -53,11 +53,11 @@ def test_no_fit_says_what_is_needed_what_there_is_and_what_would_fit():
     ("name", "options", "message"),
     [
         ("type2_l3_p2s2", {"arch": "ring", "lanes": 4}, "choose from 1, 3, 7, 21"),
-        ("type1a_l3", {"arch": "ring"}, "needs a circulant H"),
+        ("type1a_l4", {"arch": "ring"}, "needs a circulant H"),
         ("type1a_l3", {"arch": "parallel", "lanes": 4}, "drop --lanes"),
         ("type1a_l3", {"arch": "systolic"}, "no architecture"),
         ("type1a_l3", {"beat": 0}, "beat is 0"),
-        ("type1a_l3", {"variant": "serial"}, "drop --variant"),
+        ("type1a_l4", {"variant": "serial"}, "drop --variant"),
         ("type1a_l3", {"max_iterations": 128}, "from 1 to 127"),
         ("type2_l3_p2s5", {"arch": "parallel"}, "past the limit"),
         ("eg_p3s1", {}, "eg_p3s1 has k = 0"),

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+from treeldpc.boards import design_decoder, find_board
+from treeldpc.codes import load_code
+from treeldpc.common import CheckFailed
+from treeldpc.golden import default_arithmetic
+from treeldpc.hdl.plan.choice import Verdict
+from treeldpc.hdl.plan.forecast import Job
+from treeldpc.hdl.plan.goal import Goal
+from treeldpc.hdl.plan.limits import losses
+from treeldpc.hdl.plan.planner import plan
+from treeldpc.hdl.plan.report import plan_line, table
+
+CODE = load_code("eg_p2s3")
+
+
+def planned(board="ulx3s-25f", limit=30, **goal):
+    return plan(Job(CODE, default_arithmetic(CODE), limit, find_board(board).target, Goal(**goal)))
+
+
+@pytest.mark.parametrize(
+    ("goal", "meets"),
+    [
+        ({"min_mbps": 150, "at_ebn0": 4}, lambda each: each.mbps >= 150),
+        ({"guaranteed_mbps": 8}, lambda each: each.guaranteed_mbps >= 8),
+        ({"max_latency_us": 9}, lambda each: each.latency_us <= 9),
+    ],
+)
+def test_a_rate_gets_the_smallest_core_that_has_it(goal, meets):
+    result = planned(**goal)
+    able = [each for each in result.verdicts if not each.shortfall and meets(each)]
+    assert result.verdict == Verdict.SMALLEST and result.choice in able and len(able) < len(result.verdicts)
+    assert result.choice.share == min(each.share for each in able)
+    assert not any(meets(each) for each, verdict in result.verdicts.items() if verdict == Verdict.TOO_SLOW)
+
+
+@pytest.mark.parametrize("budget", [{"max_luts": 3000}, {"max_ffs": 2500}, {"max_brams": 2}], ids=str)
+def test_a_budget_gets_the_fastest_core_inside_it(budget):
+    result, ((name, most),) = planned(**budget), budget.items()
+    assert getattr(result.choice.resources, name.removeprefix("max_")) <= most
+    inside = [each for each in result.verdicts if not each.shortfall and not each.overspent]
+    assert result.choice.mbps * 1.05 >= max(each.mbps for each in inside)
+    assert getattr(planned().choice.resources, name.removeprefix("max_")) > most
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"min_mbps": 90_000}, "closest is .* on a part of any size"),
+        ({"min_mbps": 900, "board": "icebreaker"}, "closest is .* The part limits it: .* icebreaker has 5,280"),
+        ({"min_mbps": 900, "max_luts": 2000}, "The budget limits it: .* for --max-luts 2000"),
+        ({"max_luts": 50}, "closest is .* LUTs, for --max-luts 50"),
+        ({"guaranteed_mbps": 20, "board": "icebreaker"}, r"limit of 30 iterations.* give --max-iterations \d"),
+    ],
+)
+def test_an_impossible_goal_names_the_closest_core_and_its_limit(options, message):
+    with pytest.raises(CheckFailed, match=message):
+        design_decoder(CODE, **options)
+
+
+def test_the_line_and_the_table_give_the_same_verdict():
+    for result in (planned(), planned(guaranteed_mbps=8), planned(max_luts=3000)):
+        (chosen,) = (line for line in table(result).splitlines() if "CHOSEN" in line)
+        assert chosen.startswith(str(result.choice.shape)) and chosen.endswith(result.verdict)
+        assert f"{result.choice.shape}: {result.verdict}" in plan_line(result)
+
+
+def test_a_worse_channel_lowers_the_mean_rate_and_not_the_guarantee():
+    bad, good = (planned(at_ebn0=ebn0).choice for ebn0 in (1, 6))
+    assert bad.shape == good.shape and bad.guaranteed_mbps == good.guaranteed_mbps
+    assert bad.guaranteed_mbps < bad.mbps < good.mbps / 2
+
+
+def test_a_lower_limit_costs_more():
+    lost = losses(planned(guaranteed_mbps=8).choice, [15, 4, 2])
+    assert lost.error_rate == 0.01 and np.all(np.diff([0, *lost.db.values()]) >= 0) and 0.2 < lost.db[2] < 2
