@@ -1,63 +1,21 @@
 """A pipelined check node that takes all its edges at once."""
 
 from collections.abc import Sequence
-from enum import Enum, auto
 from functools import partial, reduce
 from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib.wiring import In, Out
 
-from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Arithmetic
 
 from ..lib.logic import delayed, register, unless, wire
 from ..lib.repeated import Repeated
 from ..lib.trees import exclusive_or, staged
-from .magnitudes import absolute, absolute_bits, binary_magnitude, negated_if, scaled, thermometer_magnitude
-from .tournament import tournament, tournament_latency
-
-_WIDEST_THERMOMETER = 4  # message bits; beyond this, one wire a level costs more than comparators do
-
-
-class Method(Enum):
-    """How a check finds its two smallest magnitudes. All give the same messages."""
-
-    THERMOMETER = auto()
-    """Scales each value into one wire a level, so that the smaller of two is an AND and the larger an OR."""
-    TOURNAMENT = auto()
-    """Compares absolute values, and scales only the two smallest."""
-    SORTING = auto()
-    """Scales each value into a number, and merges sorted pairs. It is larger than a tournament, and shorter."""
-
-    @classmethod
-    def smallest(cls, arithmetic: Arithmetic) -> "Method":
-        """The one that takes the fewest LUTs."""
-        return cls.THERMOMETER if arithmetic.message_bits <= _WIDEST_THERMOMETER else cls.TOURNAMENT
-
-    @classmethod
-    def shortest(cls, arithmetic: Arithmetic) -> "Method":
-        """The one that takes the fewest clocks at a fair size."""
-        return cls.THERMOMETER if arithmetic.message_bits <= _WIDEST_THERMOMETER else cls.SORTING
-
-    def latency(self, degree: int) -> int:
-        """Clocks from a check unit's values to its messages."""
-        return tournament_latency(degree) + 3 if self is Method.TOURNAMENT else len(_fan_ins(degree, self)) + 2
-
-
-def check_latency(degree: int, arithmetic: Arithmetic) -> int:
-    """Clocks from values to messages in a check unit of the usual method."""
-    return Method.smallest(arithmetic).latency(degree)
-
-
-def _fan_ins(degree: int, method: Method) -> list[int]:
-    """How many pairs each stage of the tree merges into one."""
-    fan_in, last_fan_in = (4, 5) if method is Method.THERMOMETER else (2, 2)
-    stages: list[int] = []
-    while degree > 1 or not stages:
-        stages.append(degree if degree <= last_fan_in else fan_in)
-        degree = ceil_div(degree, stages[-1])
-    return stages
+from ..sizing.checks import Method, fan_ins
+from ..sizing.numbers import absolute_bits
+from .magnitudes import absolute, binary_magnitude, negated_if, scaled, thermometer_magnitude
+from .tournament import tournament
 
 
 class _Pair(NamedTuple):
@@ -162,11 +120,11 @@ class CheckUnit(Repeated):
 
     def _merged(self, m: Module, tree: list[_Pair]) -> _Pair:
         """The pair of all edges, `latency - 2` clocks later."""
-        fan_ins = _fan_ins(self._degree, self._method)
-        fan_ins += [1] * (self.latency - 2 - len(fan_ins))
-        for stage, fan_in in enumerate(fan_ins, 1):
+        stages = fan_ins(self._degree, self._method)
+        stages += [1] * (self.latency - 2 - len(stages))
+        for stage, fan_in in enumerate(stages, 1):
             tree = [reduce(partial(self._merge, m), tree[i : i + fan_in]) for i in range(0, len(tree), fan_in)]
-            if stage == len(fan_ins):
+            if stage == len(stages):
                 tree = [_Pair(*(unless(self.clear, part) for part in tree[0]))]
             tree = [
                 _Pair(*(register(m, f"{name}{stage}_{i}", part) for name, part in pair._asdict().items()))

@@ -1,28 +1,16 @@
-"""The hardware's side of the arithmetic: word lengths, and the scaled magnitude of a value."""
+"""The hardware's side of the arithmetic: the scaled magnitude of a value."""
 
-import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
-from fractions import Fraction
-from functools import lru_cache, partial
+from functools import partial
 
 from amaranth import Cat, Module, Value, signed
 
 from treeldpc.golden import Arithmetic
 
 from ..lib.logic import fits, truth, wire
-
-
-def posterior_bits(column_degree: int, arithmetic: Arithmetic) -> int:
-    """Enough bits that a channel LLR plus `column_degree` messages never overflows."""
-    return (arithmetic.llr_max + int(column_degree) * arithmetic.message_max).bit_length() + 1
-
-
-@lru_cache(maxsize=16)
-def thresholds(arithmetic: Arithmetic) -> tuple[int, ...]:
-    """For each magnitude from 1 up, the smallest absolute value that reaches it."""
-    scale, offset = Fraction(str(arithmetic.scale)), Fraction(str(arithmetic.offset))
-    return tuple(math.ceil((level - Fraction(1, 2) + offset) / scale) for level in range(1, arithmetic.message_max + 1))
+from ..sizing.numbers import posterior_bits as posterior_bits
+from ..sizing.numbers import thresholds
 
 
 def thermometer_magnitude(m: Module, name: str, value: Value, arithmetic: Arithmetic) -> Value:
@@ -33,11 +21,6 @@ def thermometer_magnitude(m: Module, name: str, value: Value, arithmetic: Arithm
 def binary_magnitude(m: Module, name: str, value: Value, arithmetic: Arithmetic) -> Value:
     """The scaled magnitude of a two's-complement value, as an unsigned number. Combinational."""
     return _coded(m, name, value, arithmetic, (partial(_has_bit, bit) for bit in range(arithmetic.message_bits - 1)))
-
-
-def absolute_bits(arithmetic: Arithmetic) -> int:
-    """Enough bits for the smallest absolute value that gives the largest magnitude."""
-    return thresholds(arithmetic)[-1].bit_length()
 
 
 def absolute(m: Module, name: str, value: Value, bits: int) -> Value:

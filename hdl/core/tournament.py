@@ -11,6 +11,7 @@ from typing import NamedTuple
 from amaranth import Cat, Const, Module, Mux, Value
 
 from ..lib.logic import delayed, register, wire
+from ..sizing.checks import rounds, tournament_latency
 
 
 class Outcome(NamedTuple):
@@ -29,24 +30,15 @@ class _Bracket(NamedTuple):
     wins: list[list[Value]]
 
 
-def _rounds(players: int) -> int:
-    return (max(players, 1) - 1).bit_length()
-
-
-def tournament_latency(players: int) -> int:
-    """One clock for each round, and one for each round among the winner's rivals."""
-    return _rounds(players) + _rounds(_rounds(players))
-
-
 def tournament(m: Module, players: Sequence[Value]) -> Outcome:
     """The outcome for unsigned numbers of one width, `tournament_latency` clocks later."""
     latency, nobody = tournament_latency(len(players)), Const(2 ** len(players[0]) - 1)
     brackets = [_Bracket(player, [], [[]]) for player in players]
-    for clock in range(_rounds(len(players))):
+    for clock in range(rounds(len(players))):
         pairs = (brackets[i : i + 2] for i in range(0, len(brackets), 2))
         brackets = [_match(m, f"round{clock}_{i}", pair, nobody, latency - clock) for i, pair in enumerate(pairs)]
     ((best, rivals, wins),) = brackets
-    play_off = _rounds(len(rivals))
+    play_off = rounds(len(rivals))
     for clock in range(play_off):
         rivals = [register(m, f"rival{clock}_{i}", _least(m, *rivals[i : i + 2])) for i in range(0, len(rivals), 2)]
     winner = Cat(Cat(matches).all() for matches in wins)

@@ -7,15 +7,24 @@ from treeldpc.common.integers import ceil_div
 from treeldpc.families import FAMILIES
 from treeldpc.golden import Arithmetic
 
-from ..lib.tables import PAGE_ROWS
+from ..sizing.memories import PAGE_ROWS, is_block, page_depths, ram_chain
+from ..sizing.numbers import WIDEST_IN_GATES
 from .resources import Resources
 
 _MOST_TABLE_BITS = 2048
+_DEEPEST_LUT_TABLE = 32  # Yosys rounds the depth up to a power of two, and puts 64 rows into block RAM
 
 
 def logic_cost(family: str, luts: float, lone_ffs: float, ffs: float) -> Resources:
     """`ffs` counts all registers; `lone_ffs` those with no LUT of their own."""
     return Resources(round(luts + lone_ffs * FAMILIES[family].fabric.luts_per_lone_ff), round(ffs))
+
+
+def adder_luts(family: str, bits: float) -> float:
+    """About what `lib.sums.add` costs."""
+    if bits <= WIDEST_IN_GATES:
+        return 1.7 * bits - 1
+    return bits + FAMILIES[family].fabric.adder_overhead
 
 
 def memory_cost(family: str, depth: int, width: int) -> Resources:
@@ -29,12 +38,35 @@ def block_ram_cost(family: str, depth: int, width: int) -> Resources:
     return Resources(brams=min(ceil_div(depth, deep) * ceil_div(width, wide) for deep, wide in shapes))
 
 
+def ram_cost(family: str, depth: int, width: int) -> Resources:
+    """A `ram`, with its register."""
+    memory = (block_ram_cost if is_block(depth, width) else memory_cost)(family, depth, width)
+    return memory + logic_cost(family, 0, width, width)
+
+
+def delay_line_cost(family: str, width: int, clocks: int, block: bool = False) -> Resources:
+    """A `delay_line`. A family without distributed RAM builds that of registers and multiplexers."""
+    chain, in_blocks = ram_chain(width, clocks, block)
+    if not chain or not (in_blocks or FAMILIES[family].fabric.lut_queue_depth):
+        return logic_cost(family, width * clocks * bool(chain), width * clocks, width * clocks)
+    waiting = width * chain.rest
+    if not in_blocks:
+        address = chain.depth.bit_length()
+        return memory_cost(family, chain.depth, width * chain.passes) + logic_cost(
+            family, address, waiting, waiting + address
+        )
+    words, address = width * chain.passes, chain.address_bits
+    counters = 2 * (address + FAMILIES[family].fabric.carry_entry)
+    logic = logic_cost(family, counters, waiting + words, waiting + words + 2 * address)
+    return block_ram_cost(family, 2**address, words) + logic
+
+
 def table_cost(family: str, depth: int, width: int) -> Resources:
     """A `lookup`, which Yosys builds of LUTs unless it is large."""
     if depth > PAGE_ROWS:
-        pages = (table_cost(family, min(left, PAGE_ROWS), width) for left in range(depth, 0, -PAGE_ROWS))
+        pages = (table_cost(family, page, width) for page in page_depths(depth, PAGE_ROWS))
         return sum(pages, logic_cost(family, width * ceil_div(depth, PAGE_ROWS), 0, 0))
-    if depth * width > _MOST_TABLE_BITS:
+    if depth > _DEEPEST_LUT_TABLE and depth * width > _MOST_TABLE_BITS:
         return block_ram_cost(family, 1 << (depth - 1).bit_length(), width) + logic_cost(family, 0, width, width)
     return logic_cost(family, width * ceil_div(depth, 12), width, 2 * width)
 

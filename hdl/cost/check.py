@@ -2,8 +2,8 @@
 
 from treeldpc.golden import Arithmetic
 
-from ..core.check_unit import Method
-from ..core.magnitudes import absolute_bits
+from ..sizing.checks import Method
+from ..sizing.numbers import absolute_bits
 from .blocks import logic_cost
 from .resources import Resources
 

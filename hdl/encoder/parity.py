@@ -87,6 +87,11 @@ def check_encodable(code: Code, beat: int) -> None:
         )
 
 
+def table_rows(code: Code, beat: int) -> int:
+    """Of each lane's table in a `TableWriter`: the words up to the first one after the message."""
+    return min(ceil_div(code.n, beat), int(code.info_positions[-1]) // beat + 2)
+
+
 def parity_writer(code: Code, beat: int) -> ParityWriter:
     """A shift register if that will do, or else a table, for a code whose message is in its earliest columns."""
     return ShiftWriter(code, beat) if is_polynomial(code) else TableWriter(code, beat)
@@ -198,9 +203,9 @@ class TableWriter(QueuedWriter):
         return m
 
     def _rows(self, parity: NDArray[np.bool_]) -> NDArray[np.uint8]:
-        """`[word, lane, place in the queues]`, up to the first word after the message."""
+        """`[word, lane, place in the queues]`."""
         encoder, beat = self._code.encoder(), self._beat
-        words = min(self._beats, int(encoder.info_positions[-1]) // beat + 2)
+        words = table_rows(self._code, beat)
         generator = np.zeros((self._beats * beat, encoder.n - encoder.k + 1), np.uint8)  # the last column is zero
         generator[encoder.info_positions, :-1] = encoder.parity_matrix
 

@@ -6,16 +6,11 @@ from functools import cache
 import numpy as np
 from amaranth import Cat, Const, Module, Value
 
+from ..sizing.marks import MOST_DECODED, Marked
 from .logic import register, truth
 from .tables import lookup
 
-MARK_LATENCY = 3
-
-Marked = tuple[int, ...]
-"""The ascending values of the counter at which a mark is high."""
-
 _DIGIT_BITS = 4
-_MOST_DECODED = 4  # a mark with more values than this goes into a table
 
 
 def marks(m: Module, name: str, counter: Value, modulus: int, wanted: Sequence[Marked]) -> list[Value]:
@@ -39,7 +34,7 @@ def marks(m: Module, name: str, counter: Value, modulus: int, wanted: Sequence[M
     for values in dict.fromkeys(wanted):
         if values in made:
             continue
-        if len(values) <= _MOST_DECODED:
+        if len(values) <= MOST_DECODED:
             made[values] = register(m, f"{name}_at{values[0]}", Cat(map(counter_is, values)).any())
         else:
             dense.append(values)
@@ -47,10 +42,3 @@ def marks(m: Module, name: str, counter: Value, modulus: int, wanted: Sequence[M
         rows = np.stack([np.isin(np.arange(modulus), values) for values in dense], axis=1)
         made |= zip(dense, lookup(m, name, counter, rows), strict=True)
     return [made[values] for values in wanted]
-
-
-def tabled_marks(modulus: int, wanted: Sequence[Marked]) -> tuple[int, int]:
-    """How many different marks are decoded, and how many are columns of the table."""
-    sizes = [len(values) for values in set(wanted) if 0 < len(values) < modulus]
-    decoded = sum(size <= _MOST_DECODED for size in sizes)
-    return decoded, len(sizes) - decoded

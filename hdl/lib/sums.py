@@ -4,11 +4,8 @@ from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Value, signed
 
-from treeldpc.families import FAMILIES
-
+from ..sizing.numbers import WIDEST_IN_GATES
 from .logic import register, wire
-
-_WIDEST_IN_GATES = 6  # entering and leaving an ECP5 carry chain costs as many LUTs as a short sum itself
 
 
 class Term(NamedTuple):
@@ -21,24 +18,12 @@ class Term(NamedTuple):
 def add(m: Module, name: str, a: Value, b: Value, bits: int, carry_in: int = 0) -> Value:
     """The low `bits` bits of `a + b + carry_in`, for signed operands. Combinational."""
     x, y = wire(m, f"{name}_a", a, signed(bits)), wire(m, f"{name}_b", b, signed(bits))
-    if bits > _WIDEST_IN_GATES:
+    if bits > WIDEST_IN_GATES:
         return (x + y + carry_in if carry_in else x + y)[:bits].as_signed()
     carries: list[Value] = [Const(carry_in, 1)]
     for i in range(bits - 1):
         carries.append(wire(m, f"{name}_carry{i + 1}", Mux(x[i] ^ y[i], carries[i], x[i])))
     return (x ^ y ^ Cat(carries).as_signed()).as_signed()
-
-
-def adder_luts(family: str, bits: float) -> float:
-    """About what `add` costs."""
-    if bits <= _WIDEST_IN_GATES:
-        return 1.7 * bits - 1
-    return bits + FAMILIES[family].fabric.adder_overhead
-
-
-def sum_stages(count: int) -> int:
-    """Clocks that adding `count` terms takes, one level of adders in each; at least one."""
-    return max((count - 1).bit_length(), 1)
 
 
 def pipelined_sum(m: Module, terms: list[Term], stages: int) -> Value:

@@ -4,17 +4,15 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 import numpy as np
-from amaranth import Const, Module, Mux, Value
+from amaranth import Const, Module, Value
 from amaranth.lib.memory import Memory
 from numpy.typing import ArrayLike, NDArray
 
 from treeldpc.common.integers import ceil_div
 
+from ..sizing.memories import LOOKUP_LATENCY, PAGE_ROWS
 from .logic import delayed, register, wire
-
-LOOKUP_LATENCY = 2
-PAGE_ROWS = 4096
-"""A longer table is cut into pages. Yosys rounds a ROM's depth up to a power of two, and is slow to read a deep one."""
+from .ram import paged
 
 
 def column_mask(columns: ArrayLike, n: int, beat: int) -> NDArray[np.bool_]:
@@ -23,14 +21,14 @@ def column_mask(columns: ArrayLike, n: int, beat: int) -> NDArray[np.bool_]:
 
 
 def lookup(m: Module, name: str, index: Value, rows: NDArray) -> Value:
-    """The bits of `rows[index]`, `LOOKUP_LATENCY` clocks later: block RAM is too slow to feed logic directly."""
+    """The bits of `rows[index]`, `LOOKUP_LATENCY` clocks later."""
     numbers = [int.from_bytes(row, "little") for row in np.packbits(rows.astype(bool), axis=1, bitorder="little")]
     if len(set(numbers)) == 1:
         return Const(numbers[0], rows.shape[1])
     if numbers == list(range(len(rows))):
         return delayed(m, name, wire(m, f"{name}_index", index, rows.shape[1]), LOOKUP_LATENCY)
     if len(rows) > PAGE_ROWS:
-        return _paged(m, name, index, rows)
+        return paged(m, name, index, len(rows), PAGE_ROWS, lambda page, held, at: lookup(m, page, at, rows[held]))
     m.submodules[f"{name}_table"] = table = Memory(shape=rows.shape[1], depth=len(rows), init=numbers)
     port = table.read_port()
     m.d.comb += port.addr.eq(index)
@@ -42,14 +40,6 @@ def fields(m: Module, name: str, index: Value, columns: Sequence[NDArray[np.inte
     parts = [number_bits(column) for column in columns]
     row = lookup(m, name, index, np.hstack(parts))
     return [row[start:end] for start, end in pairwise(accumulate((part.shape[1] for part in parts), initial=0))]
-
-
-def _paged(m: Module, name: str, index: Value, rows: NDArray) -> Value:
-    bits = (PAGE_ROWS - 1).bit_length()
-    page, word = delayed(m, f"{name}_page", index[bits:], LOOKUP_LATENCY), Const(0, rows.shape[1])
-    for number, start in enumerate(range(0, len(rows), PAGE_ROWS)):
-        word = Mux(page == number, lookup(m, f"{name}{number}", index[:bits], rows[start : start + PAGE_ROWS]), word)
-    return wire(m, name, word)
 
 
 def number_bits(numbers: NDArray[np.integer]) -> NDArray[np.integer]:

@@ -9,8 +9,8 @@ from treeldpc.common.integers import ceil_div
 from treeldpc.golden.tester import source_code
 
 from ..blueprint import Blueprint
-from ..cost.blocks import block_ram_cost
-from ..encoder.parity import check_encodable, is_polynomial
+from ..cost.blocks import table_cost
+from ..encoder.parity import check_encodable, is_polynomial, table_rows
 from ..plan.planner import estimate
 from ..plan.target import DEFAULT_TARGET
 
@@ -27,7 +27,6 @@ _ROUND_TRIP = 15  # clocks from asking the source for a word until its room in t
 _QUIET_CHANNEL = 0.4  # a frame's clocks on a quiet channel, as a share of the planner's estimate: 1 iteration of 2.5
 _MOST_SAMPLERS = 40  # about 8,000 LUTs
 _MOST_PRODUCTS = 5_000  # gates of an encoder that has a table, which is hard to route
-_DEEPEST_LUT_ROM = 32  # Yosys rounds the depth up to a power of two, and puts 64 rows into block RAM
 _OTHER_BLOCKS = 8  # block RAMs for the link and the tester's queues
 
 
@@ -81,16 +80,9 @@ def kept_failures(n: int) -> int:
     return 16 if n <= 1024 else 4
 
 
-def table_rows(code: Code, width: int) -> int:
-    """Of each lane's table, in an encoder of that width which has tables."""
-    return int(code.info_positions[-1]) // width + 2
-
-
 def table_blocks(code: Code, width: int, family: str) -> int:
-    """The block RAMs of an encoder's tables; 0 if it has none, or if they are shallow enough for LUTs."""
-    if is_polynomial(code) or table_rows(code, width) <= _DEEPEST_LUT_ROM:
-        return 0
-    return width * block_ram_cost(family, table_rows(code, width), code.n - code.k).brams
+    """The block RAMs of an encoder's tables; 0 if it has none, or if they are small enough for LUTs."""
+    return 0 if is_polynomial(code) else width * table_cost(family, table_rows(code, width), code.n - code.k).brams
 
 
 def _affordable_width(code: Code) -> int:

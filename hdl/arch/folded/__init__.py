@@ -8,11 +8,9 @@ from treeldpc.hdl.cost.blocks import port_cycles
 
 from ..interface import Architecture, Timing
 from .cost import estimate, expected_period
-from .engine import FoldedEngine
-from .inlet import is_buffered
+from .gateware.engine import FoldedEngine
 from .scheduler import choose_pipeline, make_timetable
-from .sequencer import frame_overhead
-from .sizes import Sizes
+from .sizes import Sizes, frame_overhead, is_buffered
 from .timetable import MAX_PERIOD, Timetable
 
 MAX_LANES = 64

@@ -8,20 +8,25 @@ from treeldpc.codes import Code
 from treeldpc.families import FAMILIES
 from treeldpc.golden import Arithmetic
 from treeldpc.hdl.blueprint import Shape
-from treeldpc.hdl.core.magnitudes import thresholds
-from treeldpc.hdl.cost.blocks import frame_queue_cost, logic_cost, memory_cost, port_cost, port_cycles
+from treeldpc.hdl.cost.blocks import (
+    block_ram_cost,
+    delay_line_cost,
+    frame_queue_cost,
+    logic_cost,
+    memory_cost,
+    port_cost,
+    port_cycles,
+)
 from treeldpc.hdl.cost.resources import Estimate, Resources
+from treeldpc.hdl.sizing.memories import RAM_LATENCY, page_depths
+from treeldpc.hdl.sizing.numbers import thresholds
 
-from .inlet import SLOTS, is_buffered
-from .memories import page_depths, paged_latency
-from .network import switches
-from .pipeline import READ_LATENCY, REUSE, Pipeline
+from .pipeline import REUSE, Pipeline
 from .scheduler import busy_clocks, choose_pipeline
-from .sequencer import frame_overhead
-from .sizes import PLANES, Sizes
+from .sizes import PLANES, SLOTS, Sizes, frame_overhead, is_buffered, page_rows, paged_latency
+from .waksman import switches
 
 _PERIOD_MARGIN = 1.05  # memories are counted for a period this much longer than the expected one
-_FORCED_DEPTH = 64  # memory_cost puts shallower memories in logic, but these ask for blocks
 
 
 def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str) -> Estimate:
@@ -32,7 +37,7 @@ def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str) -> E
 
     total = (_bank(family, sizes) + _lane(family, sizes, pipeline)) * lanes
     total += _networks(family, sizes, pipeline) + _delay_lines(family, sizes, pipeline)
-    for width in (sizes.instruction.size, lanes * arithmetic.message_bits):
+    for width in (sum(sizes.instruction.values()), lanes * arithmetic.message_bits):
         total += _paged(family, math.ceil(period * _PERIOD_MARGIN), width)
     total += logic_cost(family, 25 + 7 * period.bit_length() + 4 * sizes.address_bits, 45 + 3 * sizes.address_bits, 130)
     total += frame_queue_cost(family, SLOTS, sizes.words, lanes)
@@ -61,17 +66,13 @@ def _adder(family: str, bits: int) -> int:
     return bits + FAMILIES[family].fabric.carry_entry
 
 
-def _blocks(family: str, depth: int, width: int) -> Resources:
-    return memory_cost(family, max(depth, _FORCED_DEPTH), width)
-
-
 def _bank(family: str, sizes: Sizes) -> Resources:
     bits, address = sizes.posterior_bits, sizes.address_bits
     addend = max(sizes.arithmetic.llr_bits, sizes.arithmetic.message_bits + 1)
     luts = _adder(family, bits) + 2 * address + addend + 7 + (bits - sizes.clamped_bits)
     lone = 2 * bits + PLANES + address + 1
     cost = logic_cost(family, luts, lone, lone + address + addend + 1)
-    return cost + _blocks(family, sizes.words + 1, bits) + _blocks(family, sizes.words + 1, bits + PLANES)
+    return cost + block_ram_cost(family, sizes.words + 1, bits) + block_ram_cost(family, sizes.words + 1, bits + PLANES)
 
 
 def _lane(family: str, sizes: Sizes, pipeline: Pipeline) -> Resources:
@@ -94,17 +95,14 @@ def _networks(family: str, sizes: Sizes, pipeline: Pipeline) -> Resources:
 
 
 def _delay_lines(family: str, sizes: Sizes, pipeline: Pipeline) -> Resources:
-    total = Resources()
     notes = sizes.lanes * (2 * sizes.arithmetic.message_bits + 1)
-    for clocks, width in ((pipeline.route_delay, sizes.route.size), (pipeline.notes_delay, notes)):
-        bits = (clocks - READ_LATENCY).bit_length()
-        total += _blocks(family, 2**bits, width) + logic_cost(family, 2 * _adder(family, bits), width, width + 2 * bits)
-    return total
+    route = delay_line_cost(family, sum(sizes.route.values()), pipeline.route_delay, block=True)
+    return route + delay_line_cost(family, notes, pipeline.notes_delay, block=True)
 
 
 def _paged(family: str, depth: int, width: int) -> Resources:
-    pages = page_depths(depth, width)
-    merged = width * (paged_latency(depth) - READ_LATENCY)
+    pages = page_depths(depth, page_rows(width))
+    merged = width * (paged_latency(depth) - RAM_LATENCY)
     registers = len(pages) * width
-    total = logic_cost(family, merged * math.ceil((len(pages) - 1) / 3), registers, registers + merged)
-    return sum((_blocks(family, page, width) for page in pages), total)
+    total = logic_cost(family, merged * math.ceil((len(pages) - 1) * 2 / 3), registers, registers + merged)
+    return sum((block_ram_cost(family, page, width) for page in pages), total)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Self
 
-from .network import stages
+from treeldpc.hdl.sizing.memories import RAM_LATENCY
 
-READ_LATENCY = 2
-"""Of a block RAM and the register behind it."""
-REUSE = READ_LATENCY + 1
+from .waksman import stages
+
+REUSE = RAM_LATENCY + 1
 """The fewest clocks between two edges of one column: an update must be written before the next is begun."""
 MAX_RESULTS = 32
 
@@ -33,7 +33,7 @@ class Pipeline:
     @property
     def subtract(self) -> int:
         """The posterior is at its lane, with the edge's old message."""
-        return READ_LATENCY + self.crossing
+        return RAM_LATENCY + self.crossing
 
     @property
     def compare(self) -> int:
@@ -58,7 +58,7 @@ class Pipeline:
     @property
     def reread(self) -> int:
         """The bank begins to read the posterior that the change is added to."""
-        return self.write - READ_LATENCY
+        return self.write - RAM_LATENCY
 
     @property
     def lag(self) -> int:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .network import settings
 from .sizes import Sizes
 from .timetable import Timetable
+from .waksman import settings
 
 
 def program(timetable: Timetable, sizes: Sizes) -> list[int]:
-    """The instructions, as numbers laid out as `sizes.instruction`."""
+    """The instructions, as numbers with the fields of `sizes.instruction` from the lowest bit up."""
     code, grid = timetable.code, (timetable.period, sizes.lanes)
     words, banks = np.divmod(code.edge_columns, sizes.lanes)
 

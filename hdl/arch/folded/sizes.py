@@ -3,18 +3,23 @@
 from dataclasses import dataclass
 from typing import Self
 
-from amaranth.lib import data
-
 from treeldpc.codes import Code
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Arithmetic
-from treeldpc.hdl.core.magnitudes import posterior_bits, thresholds
+from treeldpc.hdl.blueprint import Shape
+from treeldpc.hdl.sizing.memories import RAM_LATENCY
+from treeldpc.hdl.sizing.numbers import posterior_bits, thresholds
 
-from .network import switches
+from .pipeline import Pipeline
+from .waksman import switches
 
 PLANES = 3
 """A bank keeps each column's decision for the iteration that is landing, the one being tested, and the one that
 may just have passed its test."""
+SLOTS = 2
+"""Frames in the queue at either end of the engine."""
+
+_PAGE = 2048  # the deepest that a block is on iCE40, and on ECP5 with all its bits in use
 
 
 @dataclass(frozen=True)
@@ -51,12 +56,31 @@ class Sizes:
         return min(self.posterior_bits, self.decisive.bit_length() + 1)
 
     @property
-    def route(self) -> data.StructLayout:
-        """An address for each bank, the network's settings, and which lanes have an edge."""
-        addresses = data.ArrayLayout(self.address_bits, self.lanes)
-        return data.StructLayout({"addresses": addresses, "swaps": len(switches(self.lanes)), "busy": self.lanes})
+    def route(self) -> dict[str, int]:
+        """The bits of an address for each bank, of the network's settings, and of which lanes have an edge."""
+        return {"addresses": self.address_bits * self.lanes, "swaps": len(switches(self.lanes)), "busy": self.lanes}
 
     @property
-    def instruction(self) -> data.StructLayout:
+    def instruction(self) -> dict[str, int]:
         """One clock of the program: a route, and which lanes have the last edge of a check."""
-        return data.StructLayout({"route": self.route, "closing": self.lanes})
+        return {"route": sum(self.route.values()), "closing": self.lanes}
+
+
+def is_buffered(shape: Shape) -> bool:
+    """With whole words on offer, loading is short and hides behind unloading, so a queue would gain nothing."""
+    return shape.beat < shape.lanes
+
+
+def page_rows(width: int) -> int:
+    """Of the program or the messages, in words so wide. An ECP5 block is deeper when it is narrower."""
+    return _PAGE * {1: 8, 2: 4, 3: 2, 4: 2}.get(width, 1)
+
+
+def paged_latency(period: int) -> int:
+    """Of the program and the messages. Where there may be several pages, a register follows their multiplexer."""
+    return RAM_LATENCY + (period > _PAGE)
+
+
+def frame_overhead(sizes: Sizes, pipeline: Pipeline, period: int) -> int:
+    """The clocks of a frame besides its periods, when its words come without pause."""
+    return paged_latency(period) + pipeline.parity + 5 + sizes.words

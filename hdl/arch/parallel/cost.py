@@ -2,11 +2,10 @@
 
 from collections import Counter
 
-from treeldpc.hdl.core.magnitudes import posterior_bits
-from treeldpc.hdl.cost.blocks import frame_queue_cost, logic_cost, port_cost, port_cycles
+from treeldpc.hdl.cost.blocks import adder_luts, frame_queue_cost, logic_cost, port_cost, port_cycles
 from treeldpc.hdl.cost.check import check_cost
 from treeldpc.hdl.cost.resources import Estimate, Resources
-from treeldpc.hdl.lib.sums import adder_luts
+from treeldpc.hdl.sizing.numbers import posterior_bits
 
 from .loop import VERDICT_LATENCY, Loop
 

@@ -5,9 +5,8 @@ from functools import cached_property
 
 from treeldpc.codes import Code
 from treeldpc.golden import Arithmetic
-from treeldpc.hdl.core.check_unit import check_latency
-from treeldpc.hdl.core.magnitudes import posterior_bits
-from treeldpc.hdl.lib.sums import sum_stages
+from treeldpc.hdl.sizing.checks import check_latency
+from treeldpc.hdl.sizing.numbers import posterior_bits, sum_stages
 
 VERDICT_LATENCY = 3
 """Clocks from a pass's decisions to knowing whether its frame stops."""

@@ -3,10 +3,10 @@
 from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib.wiring import In, Out
 
-from treeldpc.hdl.core.magnitudes import posterior_bits
 from treeldpc.hdl.lib.logic import delayed, register
 from treeldpc.hdl.lib.repeated import Repeated
 from treeldpc.hdl.lib.sums import Term, add, pipelined_sum
+from treeldpc.hdl.sizing.numbers import posterior_bits
 
 from .loop import Loop
 

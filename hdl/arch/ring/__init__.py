@@ -12,34 +12,29 @@ from treeldpc.hdl.cost.resources import Estimate
 
 from ..interface import Architecture, Timing
 from .cost import estimate
-from .engine import RingEngine
-from .geometry import Geometry
-from .loops import Loops
-from .pace import timing
-from .pipeline import INDEXED, PRELOAD, RAM, REVISION, VARIANTS, first_revision, planned
+from .gateware.engine import RingEngine
+from .layout.loops import Loops
+from .pace import clocks_of
+from .ring import Ring
 from .shapes import loops_of, shapes, stride_of
+from .timing.pipeline import REVISION, first_revision
+from .variants import VARIANTS, ring_of
 
-
-def _new(loops: Loops, arithmetic: Arithmetic, shape: Shape) -> Geometry:
-    if shape.variant not in VARIANTS:
-        raise BadInput(f"a ring has no variant {shape.variant!r}; choose from {', '.join(VARIANTS)}")
-    if shape.turns > 1 and shape.variant != PRELOAD:
-        raise BadInput(f"frames take turns only in a ring of variant {PRELOAD}; drop --turns or --variant")
-    return Geometry(loops, arithmetic, shape, planned(loops, arithmetic, shape))
+_FIRST_VARIANTS = ("preload", "serial")  # of a folder that stores no layout
 
 
 def _estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str) -> Estimate:
-    return estimate(_new(loops_of(code, shape.lanes), arithmetic, shape), family)
+    return estimate(ring_of(loops_of(code, shape.lanes), arithmetic, shape), family)
 
 
 def _schedule(code: Code, arithmetic: Arithmetic, shape: Shape) -> tuple[Schedule, Layout]:
-    geometry = _new(loops_of(code, shape.lanes), arithmetic, shape)
-    return geometry.schedule(), {"revision": [REVISION], **geometry.loops.symmetry.tables()}
+    timetable = ring_of(loops_of(code, shape.lanes), arithmetic, shape).timetable
+    return timetable.schedule(), {"revision": [REVISION], **timetable.loops.symmetry.tables()}
 
 
 def _stored_loops(blueprint: Blueprint) -> Loops:
     code, shape = blueprint.design.code, blueprint.shape
-    is_old_variant = shape.variant not in (RAM, INDEXED)
+    is_old_variant = shape.variant in _FIRST_VARIANTS
     if list(blueprint.layout.get("revision", ())) == [REVISION]:
         symmetry = Symmetry.from_tables(blueprint.layout)
         symmetry.check(code)
@@ -51,20 +46,21 @@ def _stored_loops(blueprint: Blueprint) -> Loops:
 
 
 @lru_cache(maxsize=1)
-def geometry_of(blueprint: Blueprint) -> Geometry:
+def stored_ring(blueprint: Blueprint) -> Ring:
     """The ring that a blueprint describes, in this release or an earlier one. Raises BadInput if there is none."""
-    parts = _stored_loops(blueprint), blueprint.design.arithmetic, blueprint.shape
-    geometry = _new(*parts) if blueprint.layout else Geometry(*parts, first_revision(*parts))
-    blueprint.require_schedule(geometry.schedule())
-    return geometry
+    loops, arithmetic, shape = _stored_loops(blueprint), blueprint.design.arithmetic, blueprint.shape
+    pipeline = None if blueprint.layout else first_revision(loops, arithmetic, shape.variant == "preload")
+    ring = ring_of(loops, arithmetic, shape, pipeline)
+    blueprint.require_schedule(ring.timetable.schedule())
+    return ring
 
 
 def _engine(blueprint: Blueprint) -> RingEngine:
-    return RingEngine(geometry_of(blueprint))
+    return RingEngine(stored_ring(blueprint))
 
 
 def _timing(blueprint: Blueprint, stop_step: int) -> Timing:
-    return timing(geometry_of(blueprint), stop_step)
+    return Timing(*clocks_of(stored_ring(blueprint), stop_step))
 
 
-RING = Architecture("ring", shapes, _estimate, _schedule, _engine, _timing, _stored_loops, VARIANTS)
+RING = Architecture("ring", shapes, _estimate, _schedule, _engine, _timing, _stored_loops, tuple(VARIANTS))

@@ -4,12 +4,11 @@ from treeldpc.codes import Code
 from treeldpc.codes.symmetry import Symmetry
 from treeldpc.common.errors import BadInput
 from treeldpc.common.integers import ceil_div
-from treeldpc.hdl.blueprint import MAX_BEAT, MAX_TURNS, Shape
+from treeldpc.hdl.blueprint import MAX_BEAT, Shape
 
-from .arrangement import arranged
-from .loops import Loops
-from .pipeline import INDEXED, PRELOAD, RAM, SERIAL
-from .wayin import banks
+from .layout.arrangement import arranged
+from .layout.loops import Loops
+from .variants import VARIANTS
 
 _MOST_TAPS = 2000  # more fit no listed board, and are costed only if they are asked for
 _MOST_REVOLUTIONS = 8  # that the narrowest beat on offer takes for a frame
@@ -19,8 +18,8 @@ def symmetry_of(code: Code) -> Symmetry:
     """Raises BadInput if H has none."""
     if not code.symmetry:
         raise BadInput(
-            f"a ring needs a circulant H, one made of circulant blocks, or a part of either, and {code.name} has no "
-            "such symmetry; use --arch folded"
+            f"a ring needs a symmetry of H, and none was found for {code.name}; "
+            "give one with --symmetry, or use --arch folded"
         )
     return code.symmetry
 
@@ -55,11 +54,10 @@ def shapes(code: Code, lanes: int | None) -> list[Shape]:
     found = []
     for count in modest if lanes is None else [lanes]:
         loops = loops_of(code, count)
-        beats = _beats(loops)
-        found += [Shape("ring", count, beat, PRELOAD, turns) for turns in range(1, MAX_TURNS + 1) for beat in beats]
-        banked = [beat for beat in {*beats, loops.stride} if beat <= MAX_BEAT and banks(loops, beat, 1)] or [1]
-        found += [Shape("ring", count, beat, variant) for variant in (SERIAL, RAM) for beat in sorted(banked)]
-        found += [Shape("ring", count, beat, INDEXED) for beat in beats]
+        usual = _beats(loops)
+        for name, variant in VARIANTS.items():
+            turns, beats = range(1, variant.loader.most_turns + 1), variant.loader.beats(loops, usual)
+            found += [Shape("ring", count, beat, name, each) for each in turns for beat in beats]
     return found
 
 

@@ -1,0 +1,1 @@
+"""A ring's hardware, all but the way in."""

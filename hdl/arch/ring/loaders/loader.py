@@ -1,0 +1,62 @@
+"""What a ring needs to know of its loader."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from treeldpc.hdl.cost.resources import Resources
+
+from ..layout.inlets import Inlets
+from ..layout.loops import Loops
+
+if TYPE_CHECKING:
+    from .ports import LoaderPorts
+
+
+@dataclass(frozen=True, eq=False)
+class Loader(ABC):
+    """A way to take frames of `beat` columns a transfer, each column `bits` wide, and to put them into the loops.
+
+    One that shifts a frame in cuts each loop into `arcs`, which are filled side by side.
+    """
+
+    loops: Loops
+    bits: int
+    beat: int
+    turns: int
+    arcs: int
+
+    most_turns: ClassVar[int] = 1
+
+    @classmethod
+    def beats(cls, loops: Loops, usual: list[int]) -> list[int]:
+        """The beats that are worth costing."""
+        return usual
+
+    @property
+    @abstractmethod
+    def inlets(self) -> Inlets:
+        """Where it puts the LLRs."""
+
+    @property
+    def width(self) -> int:
+        """The columns in a word that it takes."""
+        return self.beat
+
+    @property
+    @abstractmethod
+    def clocks(self) -> int:
+        """That it keeps the loops for, between a frame's start and its first step."""
+
+    @property
+    def is_congested(self) -> bool:
+        """Whether its wires are likely to defeat nextpnr."""
+        return False
+
+    @abstractmethod
+    def cost(self, family: str) -> Resources:
+        """Of its component. The constants are fitted to Yosys and nextpnr runs."""
+
+    @abstractmethod
+    def component(self) -> "LoaderPorts":
+        """Its hardware."""

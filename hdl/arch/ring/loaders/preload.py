@@ -1,0 +1,101 @@
+"""The next frame waits in registers beside the loops, and replaces their content in one clock."""
+
+from functools import cached_property
+
+import numpy as np
+from amaranth import Cat, Const, Module, Signal, Value
+
+from treeldpc.common.integers import ceil_div
+from treeldpc.hdl.blueprint import MAX_TURNS
+from treeldpc.hdl.cost.blocks import logic_cost
+from treeldpc.hdl.cost.resources import Resources
+from treeldpc.hdl.lib.logic import delayed, wire
+from treeldpc.hdl.lib.position import pulses
+from treeldpc.hdl.lib.regroup import gathered
+from treeldpc.hdl.lib.replica import replicated
+from treeldpc.hdl.lib.words import REQUEST
+
+from ..layout.inlets import Inlets
+from ..timing.timetable import READ
+from .loader import Loader
+from .ports import LoaderPorts
+
+_FEWEST_FAR_BITS = 2000  # a frame of so many spreads so far that the way to it needs a clock of its own
+_MOST_LONG_WIRES = 2000  # between the words of a frame; on an ECP5-85F, nextpnr stalled in most runs with 2,232 or more
+
+
+class Preload(Loader):
+    """Every place is an inlet. That takes no time, and a LUT for each bit of a posterior."""
+
+    most_turns = MAX_TURNS
+
+    @cached_property
+    def inlets(self) -> Inlets:
+        return Inlets(self.loops, 1)
+
+    @property
+    def clocks(self) -> int:
+        return 0
+
+    @property
+    def is_congested(self) -> bool:
+        """A long frame is, if its columns jump about the loops: a column is wired to the one a word later."""
+        loop, place, beat = *self.loops.homes.T, self.beat
+        near = (loop[beat:] == loop[:-beat]) & (np.abs(place[beat:] - place[:-beat]) <= beat)
+        return int(np.count_nonzero(~near)) * self.bits > _MOST_LONG_WIRES
+
+    def cost(self, family: str) -> Resources:
+        held = self.bits * (self.loops.code.n * min(self.turns, 2) + self.beat)
+        return logic_cost(family, 15, held, held + 25)
+
+    def component(self) -> LoaderPorts:
+        return _Preloader(self)
+
+
+class _Preloader(LoaderPorts):
+    """Gathers a frame in registers, which are wired to the places of their columns.
+
+    With several frames in turn, a second set of registers holds one frame while the next is gathered.
+    """
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        loader, bits = self._loader, self._loader.bits
+        n = loader.loops.code.n
+        taken = wire(m, "taken", self.i.valid & self.i.ready)
+        ended = wire(m, "ended", taken & self.i.p.last)
+        # Alone, a frame is not read until four clocks after its last word, so that word has time to travel.
+        travel = int(loader.turns == 1 and n * bits >= _FEWEST_FAR_BITS)
+        word, arrived = delayed(m, "sent", self.i.p.data, travel), pulses(m, "sent_taken", taken, travel)[-1]
+        frame = wire(m, "frame", gathered(m, word, arrived, ceil_div(n, loader.width))[: n * bits])
+        request = Signal(REQUEST, reset_less=True)
+        with m.If(self.i.ready):
+            m.d.sync += request.eq(self.i.p.tag)
+
+        *_, released, load = pulses(m, "started", self.start, READ - 1)
+        closed = Signal()
+        if loader.turns == 1:
+            m.d.comb += [self.i.ready.eq(~closed), self.request.eq(request)]
+            m.d.sync += [closed.eq(ended | (closed & ~released)), self.waiting.eq(ended | (self.waiting & ~self.start))]
+        else:
+            occupied = Signal()
+            moved = wire(m, "moved", closed & ~occupied)
+            m.d.comb += self.i.ready.eq(~closed | ~occupied)
+            m.d.sync += [closed.eq(ended | (closed & occupied)), occupied.eq(moved | (occupied & ~released))]
+            m.d.sync += self.waiting.eq(moved | (self.waiting & ~self.start))
+            with m.If(moved):
+                m.d.sync += self.request.eq(request)
+            frame = _held(m, frame, moved)
+
+        columns = [int(loader.loops.loops[loop].columns[index]) for loop, index in loader.inlets.places]
+        llrs = (frame.word_select(column, bits) if column >= 0 else Const(0, bits) for column in columns)
+        m.d.comb += [self.go.eq(self.start), self.load.eq(load), self.llrs.eq(Cat(llrs))]
+        return m
+
+
+def _held(m: Module, frame: Value, moved: Value) -> Signal:
+    held = Signal(len(frame), reset_less=True)
+    for copy, part in replicated(m, "move", moved, len(frame)):
+        with m.If(copy):
+            m.d.sync += held[part].eq(frame[part])
+    return held

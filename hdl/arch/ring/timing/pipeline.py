@@ -1,0 +1,70 @@
+"""How deep each part of a ring's pipeline is, and how often it tests."""
+
+from dataclasses import dataclass
+
+from treeldpc.common.integers import ceil_div
+from treeldpc.golden import Arithmetic
+from treeldpc.hdl.sizing.checks import Method
+from treeldpc.hdl.sizing.numbers import sum_stages
+
+from ..layout.loops import Loops
+from ..layout.probes import independent_share
+
+_FEWEST_FAR_TAPS = 100  # with so many, a ring spreads so far that a wire needs a clock of its own
+_PROBED_TAPS = 16  # for each tap of a lane, the taps that a test in one clock may have
+_ARCS = 3
+_MOST_LOOPS_IN_ARCS = 8
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """The choices that, with the loops, fix a ring's schedule. Stored folders depend on them; see `REVISION`."""
+
+    method: Method
+    reach: int
+    """Registers between a place and a lane that reads it."""
+    sum_stages: int
+    """Clocks for adding up the changes that meet at one place."""
+    sweep: int
+    """Clocks that a test is spread over. A long revolution hardly notices them, and they save LUTs."""
+    parity_stages: int
+    verdict_stages: int
+    """Clocks for working out each check of a test, and for finding whether any failed."""
+    arcs: int
+    """The parts of a loop that are shifted in side by side, unless it is preloaded."""
+    first_test: int | None = None
+    """The step before which no test is made, unless it is as early as can be."""
+
+
+REVISION = 2
+"""Of `planned`, and of how `Timetable` makes a schedule of it. A folder stores this; the first revision stored none."""
+
+
+def planned(loops: Loops, arithmetic: Arithmetic, turns: int, in_ram: bool) -> Pipeline:
+    """The pipeline of a new ring. `in_ram` is for one whose loops have their long stretches in RAM."""
+    method, steps = Method.smallest(arithmetic), loops.steps
+    degree = max(len(lane.taps) for lane in loops.lanes)
+    reach, sums = int(loops.taps >= _FEWEST_FAR_TAPS), _least_sum_stages(loops)
+    # A change must come back in its own frame's turn, and the clocks that this adds go to the wires.
+    spare = -(reach + method.latency(degree) + sums + 3) % turns
+    reach, sums = (1, sums + spare - 1) if spare and not reach else (reach, sums + spare)
+
+    probed = independent_share(loops) * steps
+    sweep = 1 if turns > 1 or probed <= _PROBED_TAPS else ceil_div(steps, 10)
+    if in_ram:
+        sweep = ceil_div(steps, 4)  # each probe cuts the stretches of RAM shorter
+    probes = ceil_div(int(probed * len(loops.lanes)), sweep)
+    arcs = _ARCS if len(loops.loops) <= _MOST_LOOPS_IN_ARCS else 1
+    stages = 1 + (degree > 64 or (degree > 8 and loops.taps >= _FEWEST_FAR_TAPS)), 1 + (probes > 16) + (probes > 256)
+    return Pipeline(method, reach, sums, sweep, *stages, arcs)
+
+
+def first_revision(loops: Loops, arithmetic: Arithmetic, preloaded: bool) -> Pipeline:
+    """The pipeline of a folder of format 1, whose H is one circulant."""
+    sweep = min(max(loops.steps // 16, 1), 16)
+    first_test = max(loops.steps - 3, 0) if preloaded else 0
+    return Pipeline(Method.shortest(arithmetic), 0, _least_sum_stages(loops), sweep, 1, 1, 1, first_test)
+
+
+def _least_sum_stages(loops: Loops) -> int:
+    return sum_stages(max(map(len, loops.readers.values())))

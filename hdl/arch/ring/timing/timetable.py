@@ -1,0 +1,123 @@
+"""When things happen on a ring: the numbers behind both its schedule and its hardware."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from treeldpc.common.integers import ceil_div
+from treeldpc.golden import Arithmetic, Schedule
+from treeldpc.hdl.sizing.marks import MARK_LATENCY
+
+from ..layout.loops import Loops, Place
+from .pipeline import Pipeline
+
+READ = MARK_LATENCY
+"""The stage at which the loops hold a step's posteriors."""
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """A *step* is one turn of one frame; with several frames in turn, its steps are `turns` clocks apart.
+
+    A *stage* counts the clocks since the sequencer began a step. `loading` is the clocks that the loader adds before
+    a frame's first step.
+    """
+
+    loops: Loops
+    arithmetic: Arithmetic
+    pipeline: Pipeline
+    turns: int
+    loading: int
+
+    @property
+    def steps(self) -> int:
+        """In a revolution."""
+        return self.loops.steps
+
+    @cached_property
+    def check_latency(self) -> int:
+        """All checks are padded to the slowest."""
+        return max(map(self.pipeline.method.latency, {len(lane.taps) for lane in self.loops.lanes}))
+
+    @property
+    def message_stage(self) -> int:
+        """The stage at which a lane has its new messages."""
+        return READ + self.pipeline.reach + 1 + self.check_latency
+
+    @property
+    def landing_stage(self) -> int:
+        """The stage at which the loops hold them: after their difference from the old ones, the sum, and the loop."""
+        return self.message_stage + 1 + self.pipeline.sum_stages + 1
+
+    @property
+    def verdict_stage(self) -> int:
+        """The stage at which it is known whether the posteriors then made a codeword."""
+        pipeline = self.pipeline
+        return self.landing_stage + pipeline.sweep + pipeline.parity_stages + pipeline.verdict_stages
+
+    @property
+    def gate_stage(self) -> int:
+        """The last stage at which a step's changes can be called off."""
+        return self.message_stage - 2
+
+    @property
+    def restart_stage(self) -> int:
+        """The stage of a frame's last step at which the next frame can start: no change of the old one lands on it."""
+        under_way = (self.verdict_stage - self.gate_stage) // self.turns + self.lag
+        return max(ceil_div(self.verdict_stage + 2, self.turns), under_way) * self.turns
+
+    @property
+    def lag(self) -> int:
+        """Steps from reading posteriors to seeing them changed."""
+        return (self.landing_stage - READ) // self.turns
+
+    @cached_property
+    def landings(self) -> dict[Place, list[tuple[int, int]]]:
+        """For each place that changes land on, the lanes and taps that they come from."""
+        return {self.loops.ahead(place, -self.lag): readers for place, readers in self.loops.readers.items()}
+
+    @property
+    def test_spacing(self) -> int:
+        """The fewest steps between tests. One frame's snapshot must last until its verdict is in."""
+        return 1 if self.turns > 1 else self.verdict_stage - self.landing_stage + 1
+
+    @property
+    def period(self) -> int:
+        """Steps in an iteration: one revolution, and idle ones after it until a check's messages have landed."""
+        return ceil_div(max(self.lag, self.test_spacing), self.steps) * self.steps
+
+    @property
+    def tested_steps(self) -> list[int]:
+        """The steps after whose landing a test begins. One is the first that may be tested, where many frames end."""
+        earliest, last = self.first_test - self.lag, self.steps - 1
+        if self.pipeline.first_test is not None or not self.test_spacing <= earliest <= last - self.test_spacing:
+            return self._spread(-1, last)
+        return self._spread(-1, earliest) + self._spread(earliest, last)
+
+    def _spread(self, after: int, last: int) -> list[int]:
+        count = max((last - after) // self.test_spacing, 1)
+        return [after + (i + 1) * (last - after) // count for i in range(count)]
+
+    @property
+    def slots(self) -> int:
+        """Frames that may be decoded or wait to leave. With turns, enough that a slow frame seldom stops the others."""
+        return 4 if self.turns == 1 else 1 << (4 * self.turns - 1).bit_length()
+
+    @property
+    def first_test(self) -> int:
+        """With one frame, the snapshot needs a revolution to unload the frame before."""
+        if self.pipeline.first_test is not None:
+            return self.pipeline.first_test
+        restart = self.restart_stage - self.verdict_stage + self.loading + READ
+        return max(self.steps + 1 - restart, 0) if self.turns == 1 else 0
+
+    def occupancy(self, stop_step: float) -> float:
+        """The clocks of the ring that a frame takes for itself, if it stops at this step of the schedule."""
+        return stop_step - self.lag + self.restart_stage // self.turns + self.loading
+
+    def schedule(self) -> Schedule:
+        """What the golden model must follow to match this ring."""
+        code = self.loops.code
+        read = self.loops.read_steps[code.edge_rows]
+        return Schedule(
+            self.period, read, read + self.lag, tuple(s + self.lag for s in self.tested_steps), self.first_test
+        )
