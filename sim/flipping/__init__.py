@@ -1,0 +1,1 @@
+"""Bit flipping, compiled, and what is measured of it."""
