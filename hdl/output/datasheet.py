@@ -2,22 +2,19 @@
 
 import re
 
-from amaranth import Shape
-from amaranth.lib.wiring import In
-
 from treeldpc.common.integers import ceil_div
 from treeldpc.families import FAMILIES
 from treeldpc.families.family import Family
 
 from ..blueprint import Blueprint
-from ..core.decoder import port_signature
 from ..core.magnitudes import posterior_bits, thresholds
+from ..core.port_format import Ports
 from ..plan.forecast import estimate, forecast
 from ..plan.goal import figure
 from ..plan.target import DEFAULT_TARGET
 from .clocks import timing_diagram, timings
 from .encoder_size import encoder_size
-from .ports import decoder_notes
+from .ports import decoder_notes, frame_units, port_list
 
 
 def datasheet(blueprint: Blueprint, measured: str, *, has_encoder: bool = False) -> str:
@@ -28,14 +25,17 @@ def datasheet(blueprint: Blueprint, measured: str, *, has_encoder: bool = False)
 def _summary(blueprint: Blueprint, has_encoder: bool) -> str:
     design, shape = blueprint.design, blueprint.shape
     code, arithmetic = design.code, design.arithmetic
-    output = f"the {blueprint.output_bits} {'message' if blueprint.output == 'message' else 'code'} bits"
+    inward, outward = frame_units(blueprint)
+    output = f"the {blueprint.output_bits} {'code' if blueprint.output == 'codeword' else blueprint.output} {outward}"
+    ports, field = Ports(blueprint), f" over GF({design.field})" * (design.field > 2)
+    syndrome = f", then {code.m} syndrome bits in {ports.in_beats - ports.llr_beats} more" * ports.takes_syndromes
     rows = {
         "Code": f"n = {code.n}, k = {design.encoder.k}, {code.m} checks, {code.edges} edges; H is in `code.alist`",
         "Shortened": code.shortened and f"columns {_ranges(code.shortened)} of the longer code are 0, and are left out",
         "Punctured": code.punctured and f"columns {_ranges(code.punctured)} are not sent; give zero LLRs for them",
         "Message columns": _ranges(tuple(design.encoder.info_positions.tolist())),
         "Architecture": shape,
-        "Input": f"{code.n} LLRs in {_transfers(code.n, shape.beat)}",
+        "Input": f"{code.n} {inward} in {_transfers(code.n, shape.beat)}{syndrome}",
         "Output": f"{output} in {_transfers(blueprint.output_bits, shape.beat)}",
         "LLRs": (f"`round(llr * {arithmetic.llr_scale:g})` of a natural-log LLR, saturated to ±{arithmetic.llr_max}"),
         "Widths": (
@@ -54,7 +54,7 @@ def _summary(blueprint: Blueprint, has_encoder: bool) -> str:
     table = "".join(f"| {name} | {text} |\n" for name, text in rows.items() if text)
     return f"""# `{blueprint.top}`
 
-A min-sum decoder for the ({code.n},{design.encoder.k}) code {_plain(code.name)}, in one Verilog-2005 file, `decoder.v`.
+A min-sum decoder for the ({code.n},{design.encoder.k}) code {_plain(code.name)}{field}, in one Verilog-2005 file, `decoder.v`.
 
 | | |
 |---|---|
@@ -105,7 +105,7 @@ def _ports(blueprint: Blueprint) -> str:
     notes = decoder_notes(blueprint)
     table = "".join(
         f"| `{name}` | {'in' if inward else 'out'} | {width} | {notes.get(name, 'Handshake.')} |\n"
-        for name, inward, width in _port_list(blueprint)
+        for name, inward, width in port_list(blueprint)
     )
     return f"""## Ports
 
@@ -127,7 +127,7 @@ This timing diagram shows one clean frame. A beat moves in each clock in which `
 
 
 def _use(blueprint: Blueprint) -> str:
-    ports = _port_list(blueprint)
+    ports = port_list(blueprint)
     lines = []
     for name, inward, width in ports:
         connection = f".{name}({name})" + "," * (name != ports[-1][0])
@@ -152,12 +152,6 @@ its outputs.
 bits and status. On this folder, `treeldpc cosim` compares `decoder.v` with the golden model under random traffic, and
 `treeldpc ber` gives the error rates. treeldpc's tests use open-source tools only; no vendor's tool was run.
 """
-
-
-def _port_list(blueprint: Blueprint) -> list[tuple[str, bool, int]]:
-    """Each port's name, whether it is an input, and its width."""
-    members = {"clk": In(1), "rst": In(1), **port_signature(blueprint.shape.beat).members}
-    return [(name, port.flow == In, Shape.cast(port.shape).width) for name, port in members.items()]
 
 
 def _plain(text: str) -> str:

@@ -1,8 +1,9 @@
 """What the ports mean, for the comments in the Verilog and for the datasheet."""
 
 from ..blueprint import Blueprint
+from ..core.port_format import Ports
 
-_OUTPUTS = {"codeword": "All decided bits", "message": "The decided bits of the message columns"}
+_OUTPUTS = {"codeword": "All decided {}", "message": "The decided {} of the message columns"}
 _CLOCKING = {
     "clk": "Everything happens on the rising edge.",
     "rst": "Synchronous, active high. One clock of it drops every frame in flight.",
@@ -11,23 +12,66 @@ _CLOCKING = {
 
 def decoder_notes(blueprint: Blueprint) -> dict[str, str]:
     """A note for each bus of the decoder, and for each port that is more than a handshake."""
+    ports, design, beat = Ports(blueprint), blueprint.design, blueprint.shape.beat
+    inward, outward = frame_units(blueprint)
+    first = " of code 0" * (ports.codes > 1)
+    requests = ["Read on a frame's first beat. Bits 6:0: iteration limit, 0 for the default. Bit 7: no early stop."]
+    unit, aim = "bits" if design.field == 2 else "symbols", "satisfy every check"
+    statuses = [
+        f"Valid on the last beat. Bits 6:0: iterations begun. Bit 7: all decided {unit} together "
+        f"{'have the given syndrome' if ports.takes_syndromes else aim}. Bit 8: the input frame had the wrong length."
+    ]
+    if ports.user_bits > 8:
+        requests.append("Bits 15:8: the code's number. Bits 23:16: for a 5G code, the block rows to use, 0 for all.")
+        statuses.append("Bit 10: there is no code of that number, and the frame is this one beat.")
     return _CLOCKING | {
-        "s_axis": f"AXI4-Stream input: {blueprint.design.code.n} LLRs a frame, {blueprint.shape.beat} a beat",
-        "s_axis_tdata": (
-            "One two's-complement LLR a byte, lowest byte first, in H's column order. Positive means bit 0."
-        ),
-        "s_axis_tuser": (
-            "Read on a frame's first beat. Bits 6:0: iteration limit, 0 for the default. Bit 7: no early stop."
-        ),
+        "s_axis": f"AXI4-Stream input: {design.code.n} {inward} a frame{first}, {beat} a beat",
+        "s_axis_tdata": _input_note(ports),
+        "s_axis_tuser": " ".join(requests),
         "s_axis_tlast": "Ends a frame.",
-        "m_axis": f"AXI4-Stream output: {blueprint.output_bits} bits a frame, {blueprint.shape.beat} a beat",
-        "m_axis_tdata": f"{_OUTPUTS[blueprint.output]}, lowest bit first, in column order. Spare bits are 0.",
-        "m_axis_tuser": (
-            "Valid on the last beat. Bits 6:0: iterations begun. Bit 7: all decided bits together satisfy every check. "
-            "Bit 8: the input frame had the wrong length."
-        ),
+        "m_axis": f"AXI4-Stream output: {blueprint.output_bits} {outward} a frame{first}, {beat} a beat",
+        "m_axis_tdata": f"{_output_note(ports)}, in column order. Spare bits are 0.",
+        "m_axis_tuser": " ".join(statuses),
         "m_axis_tlast": "Ends a frame.",
     }
+
+
+def frame_units(blueprint: Blueprint) -> tuple[str, str]:
+    """What a column is called on the way in, and on the way out."""
+    if blueprint.design.field > 2:
+        return "symbols", "symbols"
+    return "LLRs", "soft values" if blueprint.extras.soft else "bits"
+
+
+def port_list(blueprint: Blueprint) -> list[tuple[str, bool, int]]:
+    """Each of the decoder's ports: its name, whether it is an input, and its width."""
+    ports = Ports(blueprint)
+    listed = [("clk", True, 1), ("rst", True, 1)]
+    for bus, inward, data, user in (("s", True, ports.in_bytes, ports.user_bits), ("m", False, ports.out_bytes, 16)):
+        widths = {"tdata": 8 * data, "tuser": user, "tvalid": 1, "tready": 1, "tlast": 1}
+        listed += [(f"{bus}_axis_{name}", inward != (name == "tready"), width) for name, width in widths.items()]
+    return listed
+
+
+def _input_note(ports: Ports) -> str:
+    if (field := ports.design.field) > 2:
+        return (
+            f"{field - 1} two's-complement bytes a symbol, log P(0)/P(a) for a = 1 to {field - 1}, lowest byte first, "
+            "in H's column order."
+        )
+    note = "One two's-complement LLR a byte, lowest byte first, in H's column order. Positive means bit 0."
+    syndrome = (
+        f" Then, from a new beat, the syndrome: {8 * ports.in_bytes} bits a beat, lowest first, in H's row order."
+    )
+    return note + syndrome * ports.takes_syndromes
+
+
+def _output_note(ports: Ports) -> str:
+    output = ports.blueprint.output
+    if ports.is_soft:
+        return f"Each column's {output} LLR as a two's-complement byte, in the input's units, lowest byte first"
+    unit, place = ("bits", "lowest bit first") if ports.design.field == 2 else ("symbols", "one a byte, lowest first")
+    return f"{_OUTPUTS[output].format(unit)}, {place}"
 
 
 def encoder_notes(blueprint: Blueprint) -> dict[str, str]:
