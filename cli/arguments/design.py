@@ -10,6 +10,7 @@ from typing import Any
 
 from treeldpc.boards.catalog import Board, find_board
 from treeldpc.boards.decision import Decision, decide
+from treeldpc.codes.analysis.reading import field_advice
 from treeldpc.codes.catalog import refuse_file_options
 from treeldpc.common.progress import notice, step, warn
 from treeldpc.golden.design import MAX_ITERATIONS
@@ -17,6 +18,7 @@ from treeldpc.hdl.blueprint import OUTPUTS, Blueprint
 from treeldpc.hdl.output.generate import write_folder
 from treeldpc.hdl.output.provenance import disagreement
 from treeldpc.hdl.output.stored import VERILOG, is_current, load_folder
+from treeldpc.hdl.plan.candidates import MAX_EDGES
 from treeldpc.hdl.plan.options import MEANINGS, Meaning, Options
 from treeldpc.hdl.plan.report import guarantee_line, plan_line
 from treeldpc.hdl.plan.target import DEFAULT_TARGET
@@ -95,6 +97,8 @@ def decision_from(args: argparse.Namespace) -> Decision:
         code = stored.design.code.adapted(**given(args, ADAPTING))
     else:
         stored, code = None, code_from(args)
+        if args.field is None and code.edges <= MAX_EDGES and (advice := field_advice(code)):
+            warn(advice)
     decision = decide(code, Options(**given(args, _DESIGN)), stored, args.usual_board)
     if planned := decision.plan:
         notice(plan_line(planned))

@@ -37,7 +37,7 @@ def _summary(blueprint: Blueprint, has_encoder: bool) -> str:
         "Architecture": shape,
         "Input": f"{code.n} {inward} in {_transfers(code.n, shape.beat)}{syndrome}",
         "Output": f"{output} in {_transfers(blueprint.output_bits, shape.beat)}",
-        "LLRs": (f"`round(llr * {arithmetic.llr_scale:g})` of a natural-log LLR, saturated to ±{arithmetic.llr_max}"),
+        "LLRs": f"`round(llr * {arithmetic.llr_scale:g})` of a natural-log LLR, saturated to ±{arithmetic.llr_max}",
         "Widths": (
             f"LLRs {arithmetic.llr_bits} bits, messages {arithmetic.message_bits}, "
             f"posteriors {posterior_bits(code.column_degrees.max(), arithmetic)}"
@@ -54,7 +54,8 @@ def _summary(blueprint: Blueprint, has_encoder: bool) -> str:
     table = "".join(f"| {name} | {text} |\n" for name, text in rows.items() if text)
     return f"""# `{blueprint.top}`
 
-A min-sum decoder for the ({code.n},{design.encoder.k}) code {_plain(code.name)}{field}, in one Verilog-2005 file, `decoder.v`.
+A min-sum decoder for the ({code.n},{design.encoder.k}) code {_plain(code.name)}{field},
+in one Verilog-2005 file, `decoder.v`.
 
 | | |
 |---|---|

@@ -246,3 +246,7 @@ def test_the_models_commands_warn_of_an_edited_folder(name, edit, treeldpc):
 def test_a_slip_for_an_output_is_pointed_out(treeldpc):
     assert "say --emit message" in treeldpc("gen", *SMALL, "--output", "messages")[2].splitlines()[-1]
     assert "warning" not in treeldpc("gen", *SMALL, "--output", "mine")[2]
+
+
+def test_a_ternary_code_read_as_binary_is_pointed_out(treeldpc):
+    assert "meant to be read over GF(3)" in treeldpc("gen", "type2_l3_p3s1", "--arch", "folded", "--lanes", 1)[2]
