@@ -1,11 +1,13 @@
 """Turning a code or a stored design, a board's name and some options into a blueprint."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Concatenate, ParamSpec
 
 from treeldpc.codes import Code
+from treeldpc.codes.catalog import member_names
+from treeldpc.codes.several import gathered
 from treeldpc.common.errors import BadInput, CheckFailed
 from treeldpc.golden import Arithmetic, default_arithmetic
 from treeldpc.golden.defaults import default_iterations
@@ -13,7 +15,7 @@ from treeldpc.hdl.arch.registry import find_architecture
 from treeldpc.hdl.blueprint import DEFAULT_TOP, NO_EXTRAS, Blueprint, Extras, Shape, check_extras
 from treeldpc.hdl.plan.advice import unmet
 from treeldpc.hdl.plan.choice import Plan
-from treeldpc.hdl.plan.forecast import Job
+from treeldpc.hdl.plan.forecast import Job, longest
 from treeldpc.hdl.plan.goal import NO_GOAL, Goal
 from treeldpc.hdl.plan.keywords import plain_errors
 from treeldpc.hdl.plan.options import MEANINGS
@@ -37,7 +39,7 @@ class Decision:
 
 def _with_keywords_of(
     declared: Callable[P, Options],
-) -> Callable[[Callable[..., Blueprint]], Callable[Concatenate[Code | Blueprint, P], Blueprint]]:
+) -> Callable[[Callable[..., Blueprint]], Callable[Concatenate[Code | Blueprint | str, P], Blueprint]]:
     """Gives a function the design options as its keywords, in its signature and in its docstring."""
 
     def decorate(function: Callable[..., Blueprint]) -> Callable[..., Blueprint]:
@@ -52,9 +54,10 @@ def _with_keywords_of(
 
 
 @_with_keywords_of(Options)
-def design_decoder(source: Code | Blueprint, **options: Any) -> Blueprint:
+def design_decoder(source: Code | Blueprint | str, **options: Any) -> Blueprint:
     """The decoder that `treeldpc gen` makes of a code, or of a stored design, with these design options.
 
+    `source` can also be `"wifi"`, `"nr"`, `"dvbs2"` or `"ccsds_ar4ja"`, for one core with all of those codes.
     Raises CheckFailed if a board is named and the decoder does not fit it, or if no decoder meets the goal.
 
         design_decoder(load_code("type2_l3_p2s4", shorten="0:89"), board="icebreaker", emit="message")
@@ -63,9 +66,18 @@ def design_decoder(source: Code | Blueprint, **options: Any) -> Blueprint:
     """
     if isinstance(source, Blueprint):
         return decide(source.design.code, Options(**options), source).blueprint
+    if isinstance(source, str) and member_names(source):
+        code, asked = with_family(source, Options(**options))
+        return decide(code, asked).blueprint
     if not isinstance(source, Code):
         raise BadInput(f"{source!r} is no code and no design; give load_code(NAME) or load_folder(FOLDER) first")
     return decide(source, Options(**options)).blueprint
+
+
+def with_family(name: str, options: Options) -> tuple[Code, Options]:
+    """The first code of a standard such as `wifi`, and the options with its other codes."""
+    first, *others = gathered([name])
+    return first, replace(options, also=[*others, *(options.also or ())])
 
 
 def decide(code: Code, options: Options, stored: Blueprint | None = None, usual_board: str | None = None) -> Decision:
@@ -120,21 +132,38 @@ def _job(code: Code, options: Options, stored: Blueprint | None, target: Target,
         )
     Arithmetic(8, 8, 1, 1, field=field)  # refuses a field that has no decoder, before a rank is taken over it
     check_extras(extras, field)
-    check_decodable(code, field)
-    arithmetic = replace(stored.design.arithmetic, **widths) if stored else default_arithmetic(code, **widths)
-    limit = options.max_iterations or (stored.design.max_iterations if stored else default_iterations(code))
+    codes = gathered([code, *(stored.codes[1:] if stored else ()), *(options.also or ())])
+    for each in codes:
+        check_decodable(each, field)
+    arithmetic = replace(stored.design.arithmetic, **widths) if stored else _shared_arithmetic(codes, widths)
+    limit = options.max_iterations or (stored.design.max_iterations if stored else max(map(default_iterations, codes)))
     goal = replace(stored.goal if stored else NO_GOAL, **options.given(Goal))
-    return Job(code, arithmetic, limit, target, goal, extras)
+    return Job(longest(codes), arithmetic, limit, target, goal, extras, codes if len(codes) > 1 else ())
+
+
+def _shared_arithmetic(codes: Sequence[Code], given: dict[str, Any]) -> Arithmetic:
+    """The widest widths that any of the codes wants, and the scaling of the one of middle rate."""
+    wanted = [default_arithmetic(code, **given) for code in codes]
+    if len(codes) == 1:
+        return wanted[0]
+    widths = {name: max(getattr(each, name) for each in wanted) for name in ("llr_bits", "message_bits")}
+    return default_arithmetic(sorted(codes, key=lambda code: code.rate)[len(codes) // 2], **widths | given)
 
 
 def _builds_the_same(stored: Blueprint, job: Job) -> bool:
     """Whether a stored design's hardware can do the job as it is."""
-    same = (stored.design.code.n, stored.design.arithmetic, stored.extras) == (job.code.n, job.arithmetic, job.extras)
+    if job.codes and job.codes != stored.codes:
+        return False
+    same = (longest(stored.codes).n, stored.design.arithmetic, stored.extras) == (
+        job.code.n,
+        job.arithmetic,
+        job.extras,
+    )
     return same and not _has_new_symmetry(stored, job.code)
 
 
 def _has_new_symmetry(stored: Blueprint, code: Code) -> bool:
-    old = stored.design.code
+    old = longest(stored.codes)
     return code is not old and code.n == old.n and code.symmetry is not old.symmetry
 
 
@@ -142,9 +171,11 @@ def _kept(stored: Blueprint, job: Job, options: Options) -> dict[str, Any]:
     """As much of a stored shape as still suits."""
     if options.arch not in (None, stored.shape.arch) or _has_new_symmetry(stored, job.code):
         return {}
+    if job.codes and job.codes != stored.codes:
+        return {}
     if job.extras != NO_EXTRAS and not find_architecture(stored.shape.arch).with_extras:
         return {}
-    if options.lanes not in (None, stored.shape.lanes) or job.code.n != stored.design.code.n:
+    if options.lanes not in (None, stored.shape.lanes) or job.code.n != longest(stored.codes).n:
         return {"arch": stored.shape.arch}
     shape = asdict(stored.shape)
     for changed, dependent in (("turns", "variant"), ("variant", "turns")):

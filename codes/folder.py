@@ -55,9 +55,19 @@ class Document:
         """The dataclass whose fields are the object under a key, or None if the key is absent or null."""
         if self.content.get(key) is None:
             return None
+        return self._part(self.get(key, dict)).as_record(kind)
+
+    def parts(self, key: str) -> list["Document"]:
+        """The objects that are listed under a key, if it is there."""
+        listed = self.get(key, list) if key in self.content else []
+        if not all(isinstance(each, dict) for each in listed):
+            raise self.damaged(f"has no list of objects under {key!r}")
+        return [self._part(each) for each in listed]
+
+    def _part(self, content: dict[str, Any]) -> "Document":
         part = copy(self)
-        part.content = self.get(key, dict)
-        return part.as_record(kind)
+        part.content = content
+        return part
 
     def as_record(self, kind: type[Record]) -> Record:
         """The dataclass whose fields are keys of the document. A field that may be None may be absent."""
@@ -112,14 +122,14 @@ def code_files(code: Code) -> dict[str, str]:
     return {MATRIX: alist_text(code)}
 
 
-def stored_code(folder: Path, design: Document) -> Code:
+def stored_code(folder: Path, design: Document, file: str = MATRIX) -> Code:
     """The code of a folder whose design.json is `design`."""
-    matrix = read_matrix(_existing(folder, MATRIX), exact=True)
+    matrix = read_matrix(_existing(folder, file), exact=True)
     name = design.get("name", str)
     design.integers("punctured")
     try:
         if (matrix.n, matrix.m) != (design.content.get("n"), design.content.get("m")):
-            raise BadInput(f"{MATRIX} and {DESIGN} disagree on the size of H")
+            raise BadInput(f"{file} and {DESIGN} disagree on the size of H")
         return matrix.with_facts(design.content, name)
     except BadInput as error:
         raise damaged_folder(folder, error) from error

@@ -1,8 +1,10 @@
 """A design together with the hardware chosen for it."""
 
 import hashlib
+import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from treeldpc.common.errors import BadInput
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Design, Schedule
 
+from .members import Designs, Members
 from .plan.goal import NO_GOAL, Goal
 from .plan.target import Target
 from .verilog.identifiers import check_module_name
@@ -116,6 +119,7 @@ class Blueprint:
     """All that is needed to write `decoder.v`. `output` is in `OUTPUTS`.
 
     `board` names what it was sized for, `target` is what the planner knew of that, and `goal` is what was asked of it.
+    A core with several codes has `members`, and `design` is that of its code 0.
     """
 
     design: Design
@@ -127,6 +131,7 @@ class Blueprint:
     syndrome_input: bool = False
     goal: Goal = NO_GOAL
     target: Target | None = None
+    members: Members | None = None
 
     def __post_init__(self) -> None:
         check_module_name(self.top)
@@ -138,7 +143,24 @@ class Blueprint:
     @property
     def designs(self) -> Sequence[Design]:
         """One for each code that the core decodes, in the order of their numbers."""
-        return (self.design,)
+        return Designs(len(self.codes), self.design_for)
+
+    @property
+    def codes(self) -> tuple[Code, ...]:
+        """All that the core decodes, in the order of their numbers."""
+        return self.members.codes if self.members else (self.design.code,)
+
+    def row_counts(self, number: int) -> range:
+        """The numbers of block rows that a frame of this code can ask for; empty if it always uses all."""
+        return self.members.row_counts(number) if self.members else range(0)
+
+    def design_for(self, number: int, rows: int = 0) -> Design:
+        """The decoder that a frame gets which names this code, and so many of its block rows; 0 means all."""
+        if not 0 <= number < len(self.codes):
+            raise BadInput(f"the core has no code number {number}; its numbers are 0 to {len(self.codes) - 1}")
+        if self.members is None or not (number or rows):
+            return self.design
+        return _member(self.design, self.members, number, rows)
 
     @property
     def extras(self) -> Extras:
@@ -148,7 +170,12 @@ class Blueprint:
     @property
     def fingerprint(self) -> str:
         """64 hex digits. Two cores with the same fingerprint give the same bits and status for every frame."""
-        return core_fingerprint(self.design, self.output, self.syndrome_input)
+        first = core_fingerprint(self.design, self.output, self.syndrome_input)
+        if self.members is None:
+            return first
+        others = [(code.digest, code.punctured, code.message_columns) for code in self.codes[1:]]
+        tables = {name: list(map(int, table)) for name, table in self.layout.items()}
+        return hashlib.sha256(json.dumps([first, others, tables], sort_keys=True).encode()).hexdigest()
 
     @property
     def beats(self) -> int:
@@ -177,3 +204,9 @@ class Blueprint:
                 f"the design's schedule is not the one that this {self.shape.arch} decoder follows; "
                 "generate the design again from its code, giving changes as options"
             )
+
+
+@lru_cache(maxsize=8)
+def _member(first: Design, members: Members, number: int, rows: int) -> Design:
+    code, schedule = members.scheduled(number, rows)
+    return replace(first, code=code, schedule=schedule)

@@ -30,8 +30,8 @@ class Encoder(top.Encoder):
     """
 
     def __new__(cls, blueprint: Blueprint) -> Self:
-        if blueprint.design.field > 2:
-            raise BadInput("the hardware encoder is binary; drop --encoder, and use `treeldpc encode`")
+        if blueprint.design.field > 2 or blueprint.members:
+            raise BadInput("the hardware encoder is for one binary code; drop --encoder, and use `treeldpc encode`")
         check_encodable(blueprint.design.code, blueprint.shape.beat)  # before there is a component to be left unused
         return super().__new__(cls, src_loc_at=1)
 

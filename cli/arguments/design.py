@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from treeldpc.boards.catalog import Board, find_board
-from treeldpc.boards.decision import Decision, decide
+from treeldpc.boards.decision import Decision, decide, with_family
 from treeldpc.codes.analysis.reading import field_advice
-from treeldpc.codes.catalog import refuse_file_options
+from treeldpc.codes.catalog import member_names, refuse_file_options
+from treeldpc.common.errors import BadInput
 from treeldpc.common.progress import notice, step, warn
 from treeldpc.golden.design import MAX_ITERATIONS
 from treeldpc.hdl.blueprint import OUTPUTS, Blueprint
@@ -50,6 +51,8 @@ def _reading(meaning: Meaning) -> dict[str, Any]:
     """How argparse reads an option."""
     if meaning.kind is bool:
         return {"action": "store_true", "default": None}
+    if meaning.kind is tuple:
+        return {"action": "append", "metavar": meaning.symbol}
     if meaning.kind is str:
         symbol = "{" + ",".join(meaning.choices) + "}" if meaning.choices else meaning.symbol
         return {
@@ -89,7 +92,12 @@ class _Output(argparse.Action):
 
 def decision_from(args: argparse.Namespace) -> Decision:
     """The decoder that CODE and the options mean, and how it was chosen."""
-    if folder := named_folder(args):
+    options = Options(**given(args, _DESIGN))
+    if family := member_names(args.code):
+        for option in given(args, READING + ADAPTING):
+            raise BadInput(f"{args.code} stands for {len(family)} codes, so drop --{option.replace('_', '-')}")
+        stored, (code, options) = None, with_family(args.code, options)
+    elif folder := named_folder(args):
         refuse_file_options(args.code, **given(args, READING))
         stored = load_folder(folder)
         if problem := disagreement(folder, stored):
@@ -99,7 +107,7 @@ def decision_from(args: argparse.Namespace) -> Decision:
         stored, code = None, code_from(args)
         if args.field is None and code.edges <= MAX_EDGES and (advice := field_advice(code)):
             warn(advice)
-    decision = decide(code, Options(**given(args, _DESIGN)), stored, args.usual_board)
+    decision = decide(code, options, stored, args.usual_board)
     if planned := decision.plan:
         notice(plan_line(planned))
         if planned.choice.job.goal.has_guarantee:
@@ -123,7 +131,8 @@ def default_folder(args: argparse.Namespace, blueprint: Blueprint) -> Path:
     changes.pop("board", None)
     if (source := named_folder(args)) and not changes:
         return source
-    parts = [blueprint.design.code.name.encode(errors="replace")[:80].decode(errors="ignore")]
+    title = args.code.strip().lower() if member_names(args.code) else blueprint.design.code.name
+    parts = [title.encode(errors="replace")[:80].decode(errors="ignore")]
     parts += ["transposed"] * changes.pop("transpose", False)
     parts += [blueprint.board] * (blueprint.board != DEFAULT_TARGET.name)
     parts += [_part(key, value) for key, value in changes.items()]
@@ -137,6 +146,8 @@ def default_folder(args: argparse.Namespace, blueprint: Blueprint) -> Path:
 def _part(key: str, value: Any) -> str:
     if key in ("arch", "variant", "emit"):
         return value
+    if key == "also":
+        value = "_".join(Path(each).stem for each in value)
     if key == "symmetry":
         value = Path(value).stem
     return key if value is True else f"{key}_{value}".replace(":", "to")

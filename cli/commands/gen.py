@@ -48,6 +48,7 @@ def run(args: argparse.Namespace) -> Report:
         warn(excess, at_once=False)
     code, arithmetic = blueprint.design.code, blueprint.design.arithmetic
     field = f" over GF({arithmetic.field})" * (arithmetic.field > 2)
+    field += f" and {len(blueprint.codes) - 1} more" * bool(blueprint.members)
     lines = [
         f"{blueprint.top}: ({code.n},{blueprint.design.encoder.k}) {code.name}{field}; {blueprint.shape}",
         f"{arithmetic.llr_bits}-bit LLRs at scale {arithmetic.llr_scale:g}, {arithmetic.message_bits}-bit messages, "

@@ -10,6 +10,7 @@ from treeldpc.golden import Arithmetic, Schedule
 from ..blueprint import Blueprint, Extras, Layout, Shape
 from ..cost.resources import Estimate
 from ..lib.words import Engine
+from ..members import Members
 
 
 class Timing(NamedTuple):
@@ -44,3 +45,8 @@ class Architecture:
     """What `estimate`'s result becomes with soft output or a syndrome input; None if it can have neither."""
     any_field: bool = False
     """Whether it also decodes over GF(p) for odd p."""
+    with_codes: Callable[[tuple[Code, ...]], "Architecture"] | None = None
+    """The same architecture, sized for all of these codes in one core; None if a core holds only one.
+    The result's functions take the code whose pace or schedule is wanted. Raises BadInput if they cannot share one."""
+    members: Callable[[tuple[Code, ...], Shape, Layout], Members] | None = None
+    """The schedules of all the codes of such a core. Raises BadInput for a layout that is not theirs."""

@@ -1,5 +1,6 @@
 """The datasheet in a design's folder."""
 
+import math
 import re
 
 from treeldpc.common.integers import ceil_div
@@ -9,7 +10,8 @@ from treeldpc.families.family import Family
 from ..blueprint import Blueprint
 from ..core.magnitudes import posterior_bits, thresholds
 from ..core.port_format import Ports
-from ..plan.forecast import estimate, forecast
+from ..plan.clocks import worst_case
+from ..plan.forecast import estimate, estimate_of, forecast
 from ..plan.goal import figure
 from ..plan.target import DEFAULT_TARGET
 from .clocks import timing_diagram, timings
@@ -19,7 +21,8 @@ from .ports import decoder_notes, frame_units, port_list
 
 def datasheet(blueprint: Blueprint, measured: str, *, has_encoder: bool = False) -> str:
     """Markdown. `measured` is the section of measured figures."""
-    return f"{_summary(blueprint, has_encoder)}\n{_speed(blueprint)}\n{measured}{_ports(blueprint)}\n{_use(blueprint)}"
+    head = f"{_summary(blueprint, has_encoder)}\n{_codes(blueprint)}{_speed(blueprint)}"
+    return f"{head}\n{measured}{_ports(blueprint)}\n{_use(blueprint)}"
 
 
 def _summary(blueprint: Blueprint, has_encoder: bool) -> str:
@@ -64,6 +67,26 @@ The estimates of size and clock rate come from a cost model, not from a tool.
 """
 
 
+def _codes(blueprint: Blueprint) -> str:
+    if blueprint.members is None:
+        return ""
+    family, lines = (blueprint.target or DEFAULT_TARGET).family, []
+    for number, code in enumerate(blueprint.codes):
+        cost = estimate(code, blueprint.design.arithmetic, blueprint.shape, family, blueprint.extras, blueprint.codes)
+        assert cost.pace
+        clocks, rows = worst_case(cost.pace, blueprint.design.max_iterations)[0], blueprint.row_counts(number)
+        choices = f"{rows[0]} to {rows[-1]}" if rows else "all"
+        lines.append(f"| {number} | {_plain(code.name)} | {code.n} | {code.k} | {choices} | {clocks:,.0f} |\n")
+    return f"""## Codes
+
+Each frame names its code in `s_axis_tuser`. The other sections give the figures of code 0.
+
+| number | code | n | k | block rows | clocks a frame at the iteration limit, estimated |
+|---|---|---|---|---|---|
+{"".join(lines)}
+"""
+
+
 def _transfers(bits: int, beat: int) -> str:
     beats = ceil_div(bits, beat)
     rest = f"; the last carries {bits % beat}" if bits % beat else ""
@@ -71,7 +94,7 @@ def _transfers(bits: int, beat: int) -> str:
 
 
 def _estimate(blueprint: Blueprint, family: Family) -> str:
-    cost = estimate(blueprint.design.code, blueprint.design.arithmetic, blueprint.shape, family.name, blueprint.extras)
+    cost = estimate_of(blueprint, family.name)
     rates = sorted({round(device.usual_mhz * cost.clock_factor) for device in family.devices.values()})
     clock = f"{rates[0]} to {rates[-1]} MHz, by device" if len(rates) > 1 else f"{rates[0]} MHz"
     return f"{cost.resources}; if that fits, a clock rate of about {clock}"
@@ -80,7 +103,8 @@ def _estimate(blueprint: Blueprint, family: Family) -> str:
 def _speed(blueprint: Blueprint) -> str:
     clean, worst = timings(blueprint)
     core, turns = forecast(blueprint, blueprint.target or DEFAULT_TARGET), blueprint.shape.turns
-    mhz, bits = int(core.clock_mhz), core.job.frame_bits
+    mhz, bits = int(core.clock_mhz), blueprint.design.code.n * math.log2(blueprint.design.field)
+    whose = f" for {_plain(core.job.code.name)}" * bool(blueprint.members)
     cases = {"A clean frame": clean, f"The worst case, {blueprint.design.max_iterations} iterations": worst}
     table = "".join(
         f"| {name} | {latency:,} | {round(interval, 1):,.12g} | {figure(mhz * bits / interval)} |\n"
@@ -95,7 +119,7 @@ def _speed(blueprint: Blueprint) -> str:
 Latency runs from the first beat into an empty core to the last beat out; it is right to within a few clocks, and a
 message can leave sooner than a codeword. Clocks a frame are for a stream of such frames, when neither port stalls.
 The clock is the one that is expected on {_plain(core.job.target.name)}. Noisy frames lie between the two rows: at an
-Eb/N0 of {core.job.trial.ebn0_db:g} dB, expect a mean of about {figure(core.mbps)} Mb/s.
+Eb/N0 of {core.job.trial.ebn0_db:g} dB, expect a mean of about {figure(core.mbps)} Mb/s{whose}.
 
 {sharing} leave in order, so one hopeless frame holds up those behind it by at most
 {worst.latency:,} clocks. A lower limit in `s_axis_tuser` shortens that wait.

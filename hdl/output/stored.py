@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -21,12 +21,13 @@ from treeldpc.codes.folder import (
     document_text,
     stored_code,
 )
+from treeldpc.codes.several import member_files, member_keys, stored_members
 from treeldpc.common.errors import BadInput
 from treeldpc.common.files import finish_writing
 from treeldpc.golden import Arithmetic, Design, Schedule
 from treeldpc.golden.model import magnitude_table
 
-from ..arch.registry import find_architecture
+from ..arch.registry import find_architecture, find_members
 from ..blueprint import Blueprint, Shape
 from ..plan.forecast import forecast
 from ..plan.goal import NO_GOAL, Goal
@@ -60,6 +61,7 @@ def describe(blueprint: Blueprint) -> dict[str, Any]:
         "goal": blueprint.goal.asked,
         "target": target and asdict(target),
         "plan": target and forecast(blueprint, target).figures(),
+        **({"codes": member_keys(blueprint.codes)} if blueprint.members else {}),
         **_derived(blueprint),
     }
 
@@ -93,7 +95,8 @@ def design_files(blueprint: Blueprint) -> dict[str, str]:
         **_compact("land", schedule.land, code),
         "layout": {name: list(map(int, table)) for name, table in blueprint.layout.items()},
     }
-    return {DESIGN: document_text(describe(blueprint)), SCHEDULE: document_text(times), **code_files(code)}
+    documents = {DESIGN: document_text(describe(blueprint)), SCHEDULE: document_text(times)}
+    return documents | code_files(code) | member_files(blueprint.codes)
 
 
 def is_current(folder: Path, blueprint: Blueprint) -> bool:
@@ -113,6 +116,7 @@ def load_folder(folder: str | os.PathLike[str]) -> Blueprint:
     for later in range(stored.format + 1, FORMAT + 1):
         stored.content |= _ADDED[later]
     code = stored_code(folder, stored)
+    codes = stored_members(folder, stored, code)
     shape = stored.as_record(Shape)
     numbers = {field.name: stored.get(field.name, field.type) for field in fields(Arithmetic)}
     period, first_test = times.get("period", int), times.get("first_test", int)
@@ -132,6 +136,7 @@ def load_folder(folder: str | os.PathLike[str]) -> Blueprint:
         blueprint = Blueprint(
             design, shape, layout, top, board, output, syndrome_input, goal, target and target.checked()
         )
+        blueprint = replace(blueprint, members=find_members(codes, shape, layout))
         architecture.check(blueprint)
         return blueprint
     except BadInput as error:

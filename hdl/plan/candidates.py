@@ -34,6 +34,7 @@ def check_decodable(code: Code, field: int = 2) -> None:
 
 def list_shapes(
     code: Code,
+    codes: tuple[Code, ...] = (),
     *,
     arch: str | None = None,
     lanes: int | None = None,
@@ -43,18 +44,19 @@ def list_shapes(
 ) -> tuple[list[Shape], dict[str, str]]:
     """Every shape worth weighing that has what is given, and why an architecture has none, by its name.
 
-    Raises BadInput, with the reason, if there is no shape at all.
+    `codes` are all those of a core that has several. Raises BadInput, with the reason, if there is no shape at all.
     """
     if beat is not None:
         check_beat(beat)
     if turns is not None:
         check_turns(turns)
     shapes, refusals = [], {}
-    for architecture in ARCHITECTURES.values() if arch is None else [find_architecture(arch)]:
+    able = [name for name, each in ARCHITECTURES.items() if each.with_codes or len(codes) < 2] or list(ARCHITECTURES)
+    for name in able if arch is None else [find_architecture(arch).name]:
         try:
-            shapes += architecture.shapes(code, lanes)
+            shapes += find_architecture(name, codes).shapes(code, lanes)
         except BadInput as refusal:
-            refusals[architecture.name] = str(refusal)
+            refusals[name] = str(refusal)
     if not shapes:
         raise BadInput(". Or: ".join(refusals.values()))
     variants = sorted({shape.variant for shape in shapes} - {""})

@@ -23,7 +23,10 @@ _UNDERESTIMATE = 1.1  # of LUTs and flip-flops, which a budget leaves room for
 
 @dataclass(frozen=True)
 class Job:
-    """What every candidate is weighed for. `limit` is the iteration limit."""
+    """What every candidate is weighed for. `limit` is the iteration limit.
+
+    `codes` are all those of a core that has several. The rates are then those of `code`, which is the longest.
+    """
 
     code: Code
     arithmetic: Arithmetic
@@ -31,11 +34,13 @@ class Job:
     target: Target
     goal: Goal = NO_GOAL
     extras: Extras = NO_EXTRAS
+    codes: tuple[Code, ...] = ()
 
     @classmethod
     def of(cls, blueprint: Blueprint, target: Target) -> "Job":
         design = blueprint.design
-        return cls(design.code, design.arithmetic, design.max_iterations, target, blueprint.goal, blueprint.extras)
+        code, codes = longest(blueprint.codes), blueprint.codes if blueprint.members else ()
+        return cls(code, design.arithmetic, design.max_iterations, target, blueprint.goal, blueprint.extras, codes)
 
     @property
     def working_point(self) -> float:
@@ -141,9 +146,21 @@ class Candidate:
         return {"ebn0": self.job.trial.ebn0_db, **rounded, **asdict(self.resources)}
 
 
-def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str, extras: Extras = NO_EXTRAS) -> Estimate:
-    """What a core is expected to cost on a family. Raises BadInput if the shape cannot have this arithmetic."""
-    architecture = find_architecture(shape.arch)
+def longest(codes: Sequence[Code]) -> Code:
+    """The one for which a core with all of these is planned."""
+    return max(codes, key=lambda code: (code.n, code.edges))
+
+
+def estimate(
+    code: Code,
+    arithmetic: Arithmetic,
+    shape: Shape,
+    family: str,
+    extras: Extras = NO_EXTRAS,
+    codes: tuple[Code, ...] = (),
+) -> Estimate:
+    """What a core is expected to cost on a family. Raises BadInput, with the reason, if the shape cannot do this."""
+    architecture = find_architecture(shape.arch, codes)
     if arithmetic.field > 2 and not architecture.any_field:
         raise BadInput(f"a {shape.arch} core is binary, and GF({arithmetic.field}) needs --arch ring or folded")
     cost = architecture.estimate(code, arithmetic, shape, family)
@@ -154,6 +171,12 @@ def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str, extr
     return architecture.with_extras(cost, code, arithmetic, shape, family, extras)
 
 
+def estimate_of(blueprint: Blueprint, family: str) -> Estimate:
+    """What a blueprint's whole core is expected to cost on a family."""
+    code, arithmetic = longest(blueprint.codes), blueprint.design.arithmetic
+    return estimate(code, arithmetic, blueprint.shape, family, blueprint.extras, blueprint.codes)
+
+
 def weigh(job: Job, shapes: Sequence[Shape]) -> tuple[list[Candidate], dict[str, str]]:
     """Those of the shapes that can do the job, and why an architecture has none that can, by its name.
 
@@ -162,7 +185,7 @@ def weigh(job: Job, shapes: Sequence[Shape]) -> tuple[list[Candidate], dict[str,
     candidates, refusals = [], {}
     for shape in shapes:
         try:
-            cost = estimate(job.code, job.arithmetic, shape, job.target.family, job.extras)
+            cost = estimate(job.code, job.arithmetic, shape, job.target.family, job.extras, job.codes)
         except BadInput as refusal:
             refusals[shape.arch] = str(refusal)
         else:

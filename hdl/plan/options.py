@@ -2,10 +2,13 @@
 
 import dataclasses
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any
 
+from treeldpc.codes import Code
+from treeldpc.codes.several import CodeSource
 from treeldpc.common.errors import BadInput
 from treeldpc.golden.design import MAX_ITERATIONS
 
@@ -19,7 +22,7 @@ class Meaning:
     """What an option is for. A number lies within `limits`, and a word is one of `choices` if there are any."""
 
     help: str
-    kind: type[int] | type[float] | type[str] | type[bool]
+    kind: type
     symbol: str | None = None
     limits: tuple[float, float] = (0, 0)
     choices: tuple[str, ...] = ()
@@ -34,6 +37,11 @@ class Meaning:
 
     def checked(self, name: str, value: Any) -> Any:
         """The value as one of its kind. Raises BadInput if it is none, or is out of range."""
+        if self.kind is tuple:
+            listed = tuple(value) if isinstance(value, list | tuple) else (value,)
+            if not all(isinstance(each, Code | str | os.PathLike) for each in listed):
+                raise BadInput(f"{name} is {value!r}; give a list of codes, of their names or of their files")
+            return listed
         if self.kind is str or self.kind is bool:
             value = os.fspath(value) if isinstance(value, os.PathLike) else value
             if not isinstance(value, self.kind):
@@ -53,6 +61,10 @@ def _word(help: str, symbol: str | None = None, choices: tuple[str, ...] = ()) -
 
 def _switch(help: str) -> Any:
     return dataclasses.field(default=None, metadata={"meaning": Meaning(help, bool)})
+
+
+def _codes(help: str) -> Any:
+    return dataclasses.field(default=None, metadata={"meaning": Meaning(help, tuple, "CODE")})
 
 
 def _whole(help: str, symbol: str, low: int, high: int) -> Any:
@@ -86,6 +98,7 @@ class Options:
     variant: str | None = _word("a way of building the architecture; see docs/ring.md", "VARIANT")
     turns: int | None = _whole("frames that take turns in a ring", "N", 1, MAX_TURNS)
 
+    also: Sequence[CodeSource] | None = _codes("one more code in the same core; may be repeated")
     field: int | None = _whole("read H over the prime field GF(P)", "P", 2, 251)
     llr_bits: int | None = _whole("width to which input LLRs are saturated", "BITS", 2, 8)
     message_bits: int | None = _whole("width of a check's messages, with the sign", "BITS", 2, 8)

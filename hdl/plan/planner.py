@@ -9,7 +9,7 @@ from treeldpc.common.errors import BadInput, CheckFailed
 from treeldpc.golden import Arithmetic, Design, default_arithmetic
 from treeldpc.golden.defaults import default_iterations
 
-from ..arch.registry import find_architecture
+from ..arch.registry import find_architecture, find_members
 from ..blueprint import DEFAULT_TOP, Blueprint, Extras, Shape
 from .advice import no_fit, what_would_fit
 from .candidates import check_decodable as check_decodable
@@ -27,7 +27,7 @@ MAX_LUTS = 400_000
 def plan(job: Job, **shape: Any) -> Plan:
     """The best core for a job, among those that have the given fields of `Shape`."""
     check_decodable(job.code, job.arithmetic.field)
-    shapes, unsuited = list_shapes(job.code, **shape)
+    shapes, unsuited = list_shapes(job.code, job.codes, **shape)
     candidates, passed_over = weigh(job, shapes)
     planned = replace(choose(candidates), unsuited=unsuited, passed_over=passed_over)
     if not planned.fits and (nearest := planned.choice).resources.luts > MAX_LUTS:
@@ -82,9 +82,12 @@ def make_blueprint(
 
 def realised(planned: Plan) -> Blueprint:
     """The blueprint of a plan's choice."""
-    job = planned.choice.job
-    blueprint = scheduled(job.code, job.arithmetic, planned.choice.shape, job.limit, DEFAULT_TOP, job.target.name)
-    return replace(blueprint, goal=job.goal, target=job.target)
+    job, shape = planned.choice.job, planned.choice.shape
+    first, architecture = (*job.codes, job.code)[0], find_architecture(shape.arch, job.codes)
+    schedule, layout = architecture.schedule(first, job.arithmetic, shape)
+    design = Design(first, job.arithmetic, schedule, job.limit)
+    members = find_members(job.codes, shape, layout)
+    return Blueprint(design, shape, layout, board=job.target.name, goal=job.goal, target=job.target, members=members)
 
 
 def scheduled(
