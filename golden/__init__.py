@@ -5,6 +5,7 @@ from .channel import awgn_llrs, pam_llrs, quantize, random_codewords, symbol_llr
 from .decoded import Decoded
 from .defaults import default_arithmetic, default_iterations
 from .design import Design
+from .flipping import Flipping
 from .floating import FloatingDesign, decode_floating
 from .model import decode
 from .schedule import Schedule
@@ -13,6 +14,7 @@ __all__ = [
     "Arithmetic",
     "Decoded",
     "Design",
+    "Flipping",
     "FloatingDesign",
     "Schedule",
     "awgn_llrs",

@@ -11,6 +11,7 @@ from treeldpc.codes.encoder import Encoder
 from treeldpc.common.errors import BadInput
 
 from .arithmetic import Arithmetic
+from .flipping import Flipping, check_flippable
 from .schedule import Event, Schedule, iteration_events
 
 MAX_ITERATIONS = 127
@@ -19,17 +20,20 @@ MAX_ITERATIONS = 127
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`max_iterations` is the limit for a frame that names none."""
+    """`max_iterations` is the limit for a frame that names none. With `flipping`, that comes before min-sum."""
 
     code: Code
     arithmetic: Arithmetic
     schedule: Schedule
     max_iterations: int
+    flipping: Flipping | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= self.max_iterations <= MAX_ITERATIONS:
             raise BadInput(f"max_iterations is {self.max_iterations}; a core's limit is from 1 to {MAX_ITERATIONS}")
         self.schedule.validate(self.code)
+        if self.flipping:
+            check_flippable(self.code, self.arithmetic)
 
     @property
     def field(self) -> int:
@@ -63,6 +67,7 @@ class Design:
         graph = (code.row_starts, code.edge_columns, code.punctured)
         times = ((schedule.period, schedule.first_test), schedule.read, schedule.land, schedule.tests)
         alphabet = [(self.field,)] * (self.field > 2)
-        for part in (sizes, *graph, *times, *alphabet):
+        flips = [self.flipping.numbers] if self.flipping else []
+        for part in (sizes, *graph, *times, *alphabet, *flips):
             digest.update(f"/{len(part)}:".encode() + np.asarray(part, dtype="<i8").tobytes())
         return digest.hexdigest()

@@ -11,6 +11,7 @@ from treeldpc.common.errors import BadInput
 from .arithmetic import Arithmetic
 from .decoded import Decoded
 from .design import MAX_ITERATIONS, Design
+from .flipping import flip
 from .schedule import Action, timeline
 from .symbols import BYTE_MAX, checked_syndromes, costs_of, likeliest, limited
 
@@ -33,8 +34,40 @@ def decode(
     Over GF(p) a frame is n rows of p - 1 integers, log P(0)/P(a) for a = 1 to p - 1, or those rows end to end.
     `max_iterations` (0 for the design's own) and `early_stop` are one value for all frames, or one for each.
     With `syndromes`, m symbols a frame, the decoder seeks a word with that syndrome in place of a codeword.
+    A design with bit flipping takes no syndromes, and gives no soft values.
     """
     frames, limits, may_stop = checked_inputs(design, llrs, max_iterations, early_stop)
+    if design.flipping:
+        check_plain(syndromes is not None)
+        bits, settled = flip(design.code, design.arithmetic, design.flipping, frames)
+        left = ~(settled & may_stop)
+        rest = _min_sum(design, frames[left], limits[left], may_stop[left], None)
+        return after_flipping(bits, left, rest.having(posteriors=None, extrinsics=None))
+    return _min_sum(design, frames, limits, may_stop, syndromes)
+
+
+def check_plain(wants_more: bool) -> None:
+    """Raise BadInput if a design with bit flipping is asked for more than bits."""
+    if wants_more:
+        raise BadInput("bit flipping takes no syndromes and gives no soft values; use a design with --flip-passes 0")
+
+
+def after_flipping(bits: NDArray[np.uint8], left: NDArray[np.bool_], rest: Decoded) -> Decoded:
+    """The answers for all frames, given flipping's `bits` and min-sum's answers for the frames that were `left`."""
+    steps = None if rest.steps is None else np.zeros(len(left), np.int64)
+    result = Decoded(bits, np.zeros(len(left), np.int64), ~left).having(steps=steps, settled=~left)
+    for name, values in rest.results().items():
+        getattr(result, name)[left] = values
+    return result
+
+
+def _min_sum(
+    design: Design,
+    frames: NDArray[np.integer],
+    limits: NDArray[np.int64],
+    may_stop: NDArray[np.bool_],
+    syndromes: ArrayLike | None,
+) -> Decoded:
     count, n = len(frames), design.code.n
     targets = checked_syndromes(design.code, design.field, syndromes, count)
     soft = (count, n) if design.field == 2 else (count, n, design.field - 1)

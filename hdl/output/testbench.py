@@ -101,8 +101,9 @@ def _frame(ports: Ports, case: _Case, rng: np.random.Generator) -> _Frame:
     results = decode(design, seen, case.limit, not case.keep_going, syndromes=syndromes).results()
     status = int(ports.statuses(results)[0]) | BAD_LENGTH * (length != ports.in_beats)
     steps = (int(results["iterations"][0]) + 2) * (design.schedule.period + 32) * ports.blueprint.shape.turns
+    flipping = (design.flipping.passes + 3) * (ports.in_beats + 8) if design.flipping else 0
     user = int(ports.users(case.limit, not case.keep_going))
-    return _Frame(data, user, ports.outputs(results).tobytes(), status, 2 * steps + 8 * code.n)
+    return _Frame(data, user, ports.outputs(results).tobytes(), status, 2 * steps + 8 * code.n + flipping)
 
 
 def _beats(data: bytes, size: int, user_bits: int, first: int, last: int) -> Iterator[str]:

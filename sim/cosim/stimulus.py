@@ -82,7 +82,7 @@ class _Cases:
         """Mostly small limits, which are cheap and show each iteration's result; sometimes a wrong length."""
         rng, beats, longest = self._rng, self._ports.in_beats, self._longest
         special: list[Callable[[], _Content]] = [self._extreme, self._flipped, self._faint, self._near]
-        special += [self._hard] * 2 * (self._field > 2)
+        special += [self._hard] * 2 * (self._field > 2) + [self._borderline] * 4 * bool(self._design.flipping)
         content = (special[rng.integers(len(special))] if rng.random() < special_share else self._noisy)()
         keep_going, draw = rng.random() < 0.2, rng.random()
         if draw < 0.25 and not keep_going and self._design.max_iterations <= longest:
@@ -133,6 +133,15 @@ class _Cases:
         word, syndrome = self._word()
         errors, trust = self._rng.integers(2 + self._code.n // 6), self._rng.integers(self._design.arithmetic.llr_max)
         return _Content(f"a codeword with up to {errors} errors", (1 + trust) * self._spoilt(word, errors), syndrome)
+
+    def _borderline(self) -> _Content:
+        """A few errors of any size, among any share of strong bits: flipping corrects them, and its guard decides."""
+        rng, (word, syndrome), top = self._rng, self._word(), self._design.arithmetic.llr_max
+        sizes = np.where(rng.random(self._size) < rng.random(), top, rng.integers(1, top + 1, self._size))
+        errors = rng.integers(1, 2 + self._code.column_degrees.max())
+        return _Content(
+            f"a codeword with up to {errors} errors of any size", sizes * self._spoilt(word, errors), syndrome
+        )
 
     def _faint(self) -> _Content:
         """Full of ties and zeros."""

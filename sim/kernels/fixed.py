@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Decoded, Design
-from treeldpc.golden.model import checked_inputs
+from treeldpc.golden.model import after_flipping, check_plain, checked_inputs
 from treeldpc.golden.symbols import BYTE_MAX, checked_syndromes
 
+from ..flipping.kernel import Flipper
 from .lanes import (
     IDLE,
     Graph,
@@ -78,6 +79,7 @@ class FixedDecoder:
         rows += [vectors(columns, np.int8).reshape(-1), np.zeros(code.n, np.int64), vectors(code.m, dtype)]
         self._state = _State(*rows)
         self._trellis = new_trellis(code, design.field, dtype) if width > 1 else None
+        self._flipper = Flipper(code, arithmetic, design.flipping) if design.flipping else None
 
     def decode(
         self,
@@ -92,6 +94,12 @@ class FixedDecoder:
         """The arguments are those of `golden.decode`. The result has posteriors and extrinsic values if `soft`."""
         design = self.design
         frames, limits, may_stop = checked_inputs(design, llrs, max_iterations, early_stop)
+        if self._flipper:
+            check_plain(soft or syndromes is not None)
+            bits, settled = self._flipper.flip(frames)
+            left = ~(settled & may_stop)
+            rest = self._min_sum(frames[left], limits[left], may_stop[left], None, False, halt)
+            return after_flipping(bits, left, rest)
         wanted = None if syndromes is None else checked_syndromes(design.code, design.field, syndromes, len(frames))
         return self._min_sum(frames, limits, may_stop, wanted, soft, halt)
 

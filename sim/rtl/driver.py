@@ -191,6 +191,6 @@ def _decoded(ports: Ports, values: np.ndarray, status: NDArray[np.int64]) -> Dec
     results = {"bits": np.zeros((len(values), 0), np.uint8), ports.result: values}
     if ports.result == "posteriors":
         results["bits"] = likeliest(values.reshape(*values.shape[:2], -1))
-    if getattr(ports.design, "flipping", None):
+    if ports.design.flipping:
         results["settled"] = status & SETTLED != 0
     return Decoded(results["bits"], status & ITERATIONS, status & CONVERGED != 0).having(**results)

@@ -19,7 +19,8 @@ def frame_clocks(ports: Ports, iterations: int) -> int:
     design, shape = ports.design, ports.blueprint.shape
     transfer = ports.in_beats + ceil_div(design.code.n, min(shape.lanes, design.code.n))
     steps = iterations * design.schedule.period + design.schedule.tests[-1]
-    return steps * shape.turns + iterations * _PIPELINE + 2 * transfer
+    flipping = (design.flipping.passes + 3) * (ports.in_beats + 8) if design.flipping else 0
+    return steps * shape.turns + iterations * _PIPELINE + 2 * transfer + flipping
 
 
 def patience(clocks: int) -> int:

@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from treeldpc.codes import Code, load_code
 from treeldpc.common import BadInput
-from treeldpc.golden import Arithmetic, Design, Schedule, awgn_llrs, decode, quantize, random_codewords
+from treeldpc.golden import Arithmetic, Design, Flipping, Schedule, awgn_llrs, decode, quantize, random_codewords
 from treeldpc.golden.arithmetic import FIELDS
 from treeldpc.golden.channel import pam_penalty_db
 from treeldpc.sim.kernels.fixed import FixedDecoder
@@ -84,3 +86,19 @@ def test_no_frames_and_bad_frames():
         decoder.decode(np.zeros((2, 8), np.int8))
     with pytest.raises(BadInput, match="iteration limit"):
         decoder.decode(np.zeros((2, 7), np.int8), 128)
+
+
+def test_flipping_settles_some_frames_and_min_sum_gets_the_rest_as_they_came():
+    code, rng = load_code("type2_l3_p2s2"), np.random.default_rng(1)
+    plain = Design(code, Arithmetic(4, 3, 1, 0.5), Schedule.layered(code), 5)
+    design = replace(plain, flipping=Flipping([*range(1, 8)], [[[4] * 8] * 2] * 2, [*range(1, 9)], [6] * 16))
+    llrs = quantize(awgn_llrs(code, random_codewords(code, 200, rng), 3, rng), plain.arithmetic)
+    early_stop = np.arange(200) % 5 > 0
+    expected, got = decode(design, llrs, 0, early_stop), FixedDecoder(design).decode(llrs, 0, early_stop)
+    settled = expected.settled
+    assert not got.differs(expected).any() and np.array_equal(got.settled, settled)
+    assert 50 < settled.sum() < 150 and early_stop[settled].all() and design.fingerprint != plain.fingerprint
+    assert not expected.iterations[settled].any() and expected.converged[settled].all()
+    assert not expected.differs(decode(plain, llrs, 0, early_stop))[~settled].any()
+    with pytest.raises(BadInput, match="no syndromes"):
+        decode(design, llrs, syndromes=np.zeros((200, 21), int))
