@@ -43,14 +43,22 @@ _CHAINED = (0.9375, 0.3)  # for a sparse code with columns of degree 1 or 2, alo
 _SPARSE = 6
 _COARSE_SCALES = {12: 0.375, 24: 0.25}  # without an offset, below an LLR scale of _COARSE
 _COARSE = 1.25
+
+# Over GF(p), by least column degree: LLR bits, message bits and the LLR scale. By mean degree: the scale. A check
+# that allows one deviation overstates its case more than a binary one, so its messages are smaller beside the LLRs.
+_SYMBOL_WIDTHS = {1: (5, 6, 2.0), 2: (4, 5, 1.25), 4: (4, 4, 1.25), 5: (4, 3, 1.75), 8: (5, 3, 2.5), 18: (5, 3, 3.0)}
+_SYMBOL_SCALES = {0: 0.75, 3.5: 0.5625, 4.5: 0.4375, 7.5: 0.375, 12: 0.3125, 18: 0.25, 40: 0.1875}
+_SYMBOL_OFFSET = 0.1
+_A_BIT_LESS = 2 / 3  # of the LLR scale
+
 _WIDEST: dict[str, Any] = {"llr_bits": 8, "message_bits": 8, "llr_scale": 1, "scale": 1}
 _NEARLY = 0.85
 _TYPICAL_LLR = 3.5  # an offset that the user gives is made up for at this magnitude
 
 
-def default_iterations(code: Code) -> int:
+def default_iterations(code: Code, field: int = 2) -> int:
     """The iteration limit for `code`. Where bits have few checks, a rare frame needs many iterations."""
-    return _PATIENT_ITERATIONS if _has_weak_bits(code) else DEFAULT_ITERATIONS
+    return _PATIENT_ITERATIONS if _has_weak_bits(code, field) else DEFAULT_ITERATIONS
 
 
 def default_arithmetic(
@@ -77,11 +85,15 @@ def default_arithmetic(
     }
     # Refuses what is out of range, or could suit nothing.
     Arithmetic(**_WIDEST | {name: value for name, value in given.items() if value is not None})
-    llr_bits, message_bits = _widths(code, llr_bits, message_bits, llr_scale)
-    if llr_scale is None:
-        llr_scale = _llr_scale(code, llr_bits, message_bits)
+    if field > 2:
+        llr_bits, message_bits, llr_scale = _symbol_widths(code, llr_bits, message_bits, llr_scale)
+        usual = _row(_SYMBOL_SCALES, _degrees(code)[1]), _SYMBOL_OFFSET
+    else:
+        llr_bits, message_bits = _widths(code, llr_bits, message_bits, llr_scale)
+        llr_scale = llr_scale or _llr_scale(code, llr_bits, message_bits)
+        usual = _usual_correction(code, llr_scale)
     if scale is None:
-        scale, offset = _correction(code, _largest(llr_bits), llr_scale, offset)
+        scale, offset = _correction(*usual, _largest(llr_bits), llr_scale, offset)
     return Arithmetic(llr_bits, message_bits, llr_scale, scale, offset or 0.0, field)
 
 
@@ -91,8 +103,8 @@ def _degrees(code: Code) -> tuple[int, float]:
     return int(degrees.min()), float(degrees.mean())
 
 
-def _has_weak_bits(code: Code) -> bool:
-    return _degrees(code)[0] < _FEW_CHECKS and code.k >= _SMALL_K
+def _has_weak_bits(code: Code, field: int = 2) -> bool:
+    return _degrees(code)[0] < _FEW_CHECKS and code.encoder(field).k >= _SMALL_K
 
 
 def _usual_widths(code: Code) -> tuple[int, int, float]:
@@ -144,14 +156,39 @@ def _llr_scale(code: Code, llr_bits: int, message_bits: int) -> float:
         most /= min(max(_mean_llr(code) / _USUAL_MEAN_LLR, 1), _MOST_STRETCH)
     elif llr_bits == 4:
         most = min(most, _MANY_CHECKS_SCALE)
-    return min(LLR_SCALES, key=lambda value: abs(math.log(value / most)))
+    return _round_scale(most)
 
 
-def _correction(code: Code, llr_max: int, llr_scale: float, offset: float | None) -> tuple[float, float]:
+def _round_scale(wanted: float) -> float:
+    return min(LLR_SCALES, key=lambda value: abs(math.log(value / wanted)))
+
+
+def _symbol_widths(
+    code: Code, llr_bits: int | None, message_bits: int | None, llr_scale: float | None
+) -> tuple[int, int, float]:
+    usual_llr, usual_message, usual_scale = _row(_SYMBOL_WIDTHS, _degrees(code)[0])
+    if llr_bits is None:
+        finer = round(math.log2(llr_scale / usual_scale)) if llr_scale else 0
+        llr_bits = _width(max(usual_llr + max(finer, (message_bits or usual_message) - usual_message), 3))
+    message_bits = message_bits or _width(max(usual_message + llr_bits - usual_llr, 3))
+    more = min(llr_bits - usual_llr, message_bits - usual_message)
+    return (
+        llr_bits,
+        message_bits,
+        llr_scale or _round_scale(usual_scale * (2**more if more > 0 else _A_BIT_LESS**-more)),
+    )
+
+
+def _usual_correction(code: Code, llr_scale: float) -> tuple[float, float]:
     least, mean = _degrees(code)
-    scale, natural_offset = _CHAINED if least <= 2 and mean < _SPARSE else _row(_CORRECTIONS, mean)
     if llr_scale < _COARSE and mean >= min(_COARSE_SCALES):
-        scale, natural_offset = _row(_COARSE_SCALES, mean), 0
+        return _row(_COARSE_SCALES, mean), 0
+    return _CHAINED if least <= 2 and mean < _SPARSE else _row(_CORRECTIONS, mean)
+
+
+def _correction(
+    scale: float, natural_offset: float, llr_max: int, llr_scale: float, offset: float | None
+) -> tuple[float, float]:
     usual_offset = math.floor(8 * min(natural_offset * max(llr_scale, _COARSE), scale * (llr_max - 1) / 4) + 0.25) / 8
     if offset is None:
         offset = usual_offset

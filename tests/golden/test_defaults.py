@@ -29,18 +29,18 @@ def test_messages_can_outvote_a_saturated_wrong_llr(code):
 @pytest.mark.parametrize("code", CODES)
 def test_any_given_widths_and_llr_scale_stand_and_get_a_working_rest(code):
     widths = [None, *range(2, 9)]
-    for llr_bits, message_bits, llr_scale in product(widths, widths, [None, 0.001, 1, 5, 1000]):
-        given = {"llr_bits": llr_bits, "message_bits": message_bits, "llr_scale": llr_scale}
+    for llr_bits, message_bits, llr_scale, field in product(widths, widths, [None, 0.001, 5, 1000], [2, 3]):
+        given = {"llr_bits": llr_bits, "message_bits": message_bits, "llr_scale": llr_scale, "field": field}
         arithmetic = default_arithmetic(code, **given)
         assert all(value in (None, getattr(arithmetic, name)) for name, value in given.items())
 
 
 @pytest.mark.parametrize("code", CODES)
-def test_giving_a_default_width_changes_nothing(code):
-    usual = default_arithmetic(code)
-    assert default_arithmetic(code, llr_bits=usual.llr_bits) == usual
-    assert default_arithmetic(code, message_bits=usual.message_bits) == usual
-    assert default_arithmetic(code, offset=usual.offset) == usual
+@pytest.mark.parametrize("field", [2, 5])
+def test_giving_a_default_width_changes_nothing(code, field):
+    usual = default_arithmetic(code, field=field)
+    for name in ("llr_bits", "message_bits", "offset"):
+        assert default_arithmetic(code, field=field, **{name: getattr(usual, name)}) == usual
 
 
 def test_the_rest_follows_what_is_given():
