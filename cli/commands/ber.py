@@ -17,6 +17,7 @@ from treeldpc.common.progress import notice, step
 from treeldpc.golden import Design, FloatingDesign, Schedule, default_arithmetic, default_iterations
 from treeldpc.golden.defaults import DEFAULT_ITERATIONS
 from treeldpc.golden.floating import MAX_FLOATING_ITERATIONS, RULES, SCHEDULES
+from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.output.stored import load_folder
 from treeldpc.hdl.plan.planner import check_decodable
 from treeldpc.sim.montecarlo.board import BoardSource
@@ -41,6 +42,7 @@ from ..report import Report
 _SOFTWARE_FRAMES, _BOARD_FRAMES = 10**7, 10**9
 _WORTH_REPEATING = 30  # seconds of an earlier run, to find its failing frames again unasked
 _HARDWARE = ("arch", "lanes", "beat", "variant", "turns")
+_IDEAL = {"flooding": Schedule.flooding, "layered": Schedule.layered}
 _QUANTISER = ("llr_bits", "message_bits", "llr_scale")
 
 
@@ -49,10 +51,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"-\.?\d")  # or argparse takes -1:2:0.5 for an option
     noise = parser.add_mutually_exclusive_group(required=True).add_argument
     decibels = levels(-MAX_EBN0_DB, MAX_EBN0_DB)
-    noise("--ebn0", type=decibels, metavar="X", help="BPSK over AWGN, in dB: a value or start:stop:step")
+    noise("--ebn0", type=decibels, metavar="X", help="BPSK or PAM over AWGN, in dB: a value or start:stop:step")
     noise("--crossover", type=levels(1e-9, 0.999), metavar="X", help="a symmetric channel's error probability")
     add = parser.add_argument
-    add("--decoder", type=str.lower, choices=("fixed", *RULES), help="default: fixed, the design bit for bit")
+    add("--decoder", type=str.lower, choices=("fixed", *RULES), help="default: fixed; sum-product with --field")
     add(
         "--schedule",
         type=str.lower,
@@ -76,8 +78,9 @@ def run(args: argparse.Namespace) -> Report:
         check_output(args.output, *files_of(args.code))
     if args.failures:
         _check_failures(args)
-    design, output = _design(args)
-    simulation = Simulation(design, "ebn0" if args.ebn0 else "crossover", args.seed)
+    design, blueprint = _design(args)
+    syndromes = bool(args.syndrome_input or (blueprint and blueprint.syndrome_input))
+    simulation = Simulation(design, "ebn0" if args.ebn0 else "crossover", args.seed, syndromes)
     curve, wanted, stop = (
         new_curve(simulation, on_board=args.port is not None),
         args.ebn0 or args.crossover,
@@ -88,7 +91,7 @@ def run(args: argparse.Namespace) -> Report:
         _carry_on(curve, path, wanted, stop, keep_finished=bool(args.output))
     failures: dict[float, list[Failure]] = {}
     try:
-        with _source(args, simulation, output) as source, live_table(curve) as show:
+        with _source(args, simulation, blueprint) as source, live_table(curve) as show:
             for level in wanted:
                 earlier = curve.tallies.get(level, Tally())
                 add_point(curve, source, level, stop, path, partial(show, level, False))
@@ -112,8 +115,6 @@ def run(args: argparse.Namespace) -> Report:
 
 
 def _check_failures(args: argparse.Namespace) -> None:
-    if args.field not in (None, 2):
-        raise BadInput("--failures reports the trapping sets of binary codes; drop it, or --field")
     if args.failures.suffix.lower() in (".npy", ".npz", ".mat", ".csv"):
         raise BadInput(f"--failures writes JSON, which {args.failures} would belie; end its name in .json")
     if args.output and args.output.resolve() == args.failures.resolve():
@@ -125,7 +126,8 @@ def _kept(path: Path, design: AnyDesign, failures: dict[float, list[Failure]]) -
     if not any(failures.values()):
         return [f"no failing frame was seen, so none was added to {path}"]
     lines = [f"wrote {path}; its frames by (wrong bits, unsatisfied checks):"]
-    return lines + [f"  {level:g}: {trapping_sets(design.code, found)}" for level, found in failures.items() if found]
+    sets = {level: trapping_sets(design.code, found, field=design.field) for level, found in failures.items() if found}
+    return lines + [f"  {level:g}: {text}" for level, text in sets.items()]
 
 
 def _floor(
@@ -155,36 +157,33 @@ def _refuse(args: argparse.Namespace, names: tuple[str, ...], reason: str) -> No
             raise BadInput(f"--{name.replace('_', '-')} {reason}; leave it out")
 
 
-def _design(args: argparse.Namespace) -> tuple[AnyDesign, str]:
-    """The decoder, and which bits its core gives."""
+def _design(args: argparse.Namespace) -> tuple[AnyDesign, Blueprint | None]:
+    """The decoder, and the core that it comes from, if there is one."""
     decoder = args.decoder or ("fixed" if args.field in (None, 2) else "sum-product")
     if args.port is not None:
         _refuse(args, ("schedule", "crossover", "scheduler", "workers"), "has no meaning on a board")
         if decoder != "fixed":
-            raise BadInput(f"a board runs the fixed-point decoder, not {decoder}; drop --port or --decoder")
+            raise BadInput(f"a board runs the fixed-point decoder, not {decoder}; drop --port, or give --decoder fixed")
     if decoder != "fixed":
         _refuse(args, _HARDWARE + _QUANTISER, f"has no meaning for floating-point {decoder}")
-        usual = load_folder(folder).design.max_iterations if (folder := named_folder(args)) else DEFAULT_ITERATIONS
-        settings = args.schedule or "flooding", args.max_iterations or usual, args.scale or 1.0, args.offset or 0.0
-        return FloatingDesign(code_from(args), decoder, *settings, args.field or 2), "codeword"
-    if args.field not in (None, 2):
-        raise BadInput("the fixed-point decoder is binary; drop --field, or use --decoder sum-product")
+        stored = load_folder(folder) if (folder := named_folder(args)) else None
+        limit, field = (stored.design.max_iterations, stored.design.field) if stored else (DEFAULT_ITERATIONS, 2)
+        settings = args.schedule or "flooding", args.max_iterations or limit, args.scale or 1.0, args.offset or 0.0
+        return FloatingDesign(code_from(args), decoder, *settings, args.field or field), stored
     if args.schedule:
-        return _with_schedule(args), "codeword"
-    blueprint = blueprint_from(args)
-    return blueprint.design, blueprint.output
+        _refuse(args, _HARDWARE, "sets a schedule, and so does --schedule")
+    blueprint = blueprint_from(args) if named_folder(args) or not args.schedule else None
+    design = blueprint.design if blueprint else _without_hardware(args)
+    return replace(design, schedule=_IDEAL[args.schedule](design.code)) if args.schedule else design, blueprint
 
 
-def _with_schedule(args: argparse.Namespace) -> Design:
-    """The design's arithmetic on an ideal schedule, which needs no hardware to be planned."""
-    _refuse(args, _HARDWARE, "sets a schedule, and so does --schedule")
-    code = code_from(args)
-    check_decodable(code)
-    schedule = Schedule.flooding(code) if args.schedule == "flooding" else Schedule.layered(code)
-    if named_folder(args):
-        return replace(blueprint_from(args).design, schedule=schedule)
-    arithmetic = default_arithmetic(code, **{name: getattr(args, name) for name in (*_QUANTISER, "scale", "offset")})
-    return Design(code, arithmetic, schedule, args.max_iterations or default_iterations(code))
+def _without_hardware(args: argparse.Namespace) -> Design:
+    """The default arithmetic, for an ideal schedule, which needs no core to be planned."""
+    code, field = code_from(args), args.field or 2
+    given = {name: getattr(args, name) for name in (*_QUANTISER, "scale", "offset")}
+    arithmetic = default_arithmetic(code, field=field, **given)
+    check_decodable(code, field)
+    return Design(code, arithmetic, Schedule.flooding(code), args.max_iterations or default_iterations(code, field))
 
 
 def _stop(args: argparse.Namespace) -> Stop:
@@ -203,18 +202,20 @@ def _carry_on(curve: Curve, path: Path, wanted: list[float], stop: Stop, *, keep
     resume(curve, path)
     finished = all(level in curve.tallies and stop.reached(curve.tallies[level]) for level in wanted)
     if finished and not keep_finished:
-        curve.tallies = {}
+        curve.tallies, curve.joins_file = {}, False
     elif curve.tallies:
         frames = sum(tally.frames for tally in curve.tallies.values())
         notice(f"carrying on from the {frames:,} frames in {path}; --fresh starts again")
 
 
 @contextmanager
-def _source(args: argparse.Namespace, simulation: Simulation, output: str) -> Iterator[BoardSource | Trail]:
-    if isinstance(simulation.design, Design) and args.port is not None:
+def _source(
+    args: argparse.Namespace, simulation: Simulation, blueprint: Blueprint | None
+) -> Iterator[BoardSource | Trail]:
+    if blueprint and args.port is not None:
         from treeldpc.boards import Instrument
 
-        with Instrument(args.port, simulation.design, output=output) as board:
+        with Instrument(args.port, blueprint.design, output=blueprint.output) as board:
             yield BoardSource(board, args.seed)
     else:
         simulation.warm_up()

@@ -8,6 +8,7 @@ from typing import Any
 from treeldpc.common.progress import step, warn
 from treeldpc.golden import Arithmetic
 from treeldpc.hdl.output.generate import write_folder
+from treeldpc.sim.montecarlo.results import AXES
 from treeldpc.sim.studies.tuning import Floor, Outcome, Tuner, ranked
 
 from ..arguments.design import add_design_options, add_destination, blueprint_from, board_from, default_folder
@@ -16,12 +17,14 @@ from ..arguments.simulation import add_simulation_options
 from ..arguments.values import integer, number
 from ..report import Report
 
-_HEADING = "LLR bits  message bits  LLR scale   scale  offset  Eb/N0  loss dB  est. LUTs"
+_HEADING = "LLR bits  message bits  LLR scale   scale  offset  {level}  loss dB  est. LUTs"
+_LEVELS = {"ebn0": ("Eb/N0", "6.2f", "{:.2f} dB"), "crossover": ("crossover", "10.3g", "crossover {:.3g}")}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser)
     add = parser.add_argument
+    add("--channel", choices=list(AXES), help="default: awgn, or symmetric over GF(p)")
     add("--fer", type=number(1e-6, 0.5), default=1e-2, metavar="X", help="the frame error rate to tune at (1e-2)")
     add("--frame-errors", type=integer(10, 10**5), default=300, metavar="E", help="errors behind each figure (300)")
     add("--max-loss", type=number(-10, 10), default=0.1, metavar="DB", help="take the smallest core within this (0.1)")
@@ -35,10 +38,11 @@ def run(args: argparse.Namespace) -> Report:
     blueprint = blueprint_from(args)
     folder = args.output or Path("build", f"{default_folder(args, blueprint).resolve().name}-tuned")
     check_folder(folder)
-    family = board_from(args, blueprint).target.family
+    target = board_from(args, blueprint).target
+    axis = AXES[args.channel or ("awgn" if blueprint.design.field == 2 else "symmetric")]
     given = {part.name: value for part in fields(Arithmetic) if (value := getattr(args, part.name)) is not None}
     with step("Measuring sum-product and the starting design"):
-        tuner = Tuner(blueprint, family, args.fer, args.frame_errors, args.seed, args.workers)
+        tuner = Tuner(blueprint, target, axis, args.fer, args.frame_errors, args.seed, args.workers)
         outcomes = [tuner.outcome(blueprint.design.arithmetic)]
     with step("Searching", lambda: f"({len(outcomes) - 1} widths done)"):
         for outcome in tuner.search(given):
@@ -59,32 +63,39 @@ def run(args: argparse.Namespace) -> Report:
         write_folder(best.blueprint, folder)
 
     chosen = asdict(best.blueprint.design.arithmetic)
-    del chosen["field"]
+    if blueprint.design.field == 2:
+        del chosen["field"]
+    heading, _, spelt = _LEVELS[axis]
     options = " ".join(f"--{name.replace('_', '-')} {value:g}" for name, value in chosen.items())
     lines = [
-        f"{blueprint.shape}; sum-product reaches FER {args.fer:g} at {tuner.reference_db:.2f} dB",
-        _HEADING,
-        *(_row(each, floors) + "  start" * (each is outcomes[0]) + "  chosen" * (each is best) for each in outcomes),
+        f"{blueprint.shape}; sum-product reaches FER {args.fer:g} at {spelt.format(tuner.reference)}",
+        _HEADING.format(level=heading),
+        *(
+            _row(each, floors, axis) + "  start" * (each is outcomes[0]) + "  chosen" * (each is best)
+            for each in outcomes
+        ),
         *[f"none without a floor is within {args.max_loss:g} dB, so the least loss was chosen"]
         * (best.loss_db > args.max_loss),
         f"wrote {folder}, which has {options}",
     ]
-    start, *candidates = (_entry(each, floors) for each in outcomes)
-    data = {"fer": args.fer, "floor": args.floor, "sum_product_ebn0": tuner.reference_db, "start": start}
-    data |= {"candidates": candidates, "chosen": _entry(best, floors), "path": str(folder)}
+    start, *candidates = (_entry(each, floors, axis) for each in outcomes)
+    data = {"fer": args.fer, "floor": args.floor, f"sum_product_{axis}": tuner.reference, "start": start}
+    data |= {"candidates": candidates, "chosen": _entry(best, floors, axis), "path": str(folder)}
     return Report(data, "\n".join(lines))
 
 
-def _entry(outcome: Outcome, floors: dict[Outcome, Floor]) -> dict[str, Any]:
-    figures = {"ebn0": outcome.ebn0_db, "loss_db": outcome.loss_db, "luts": outcome.luts}
+def _entry(outcome: Outcome, floors: dict[Outcome, Floor], axis: str) -> dict[str, Any]:
+    figures = {axis: outcome.level, "loss_db": outcome.loss_db, "luts": outcome.luts}
     floor = asdict(floors[outcome]) if outcome in floors else None
+    if floor:
+        floor["ebn0_db" if axis == "ebn0" else axis] = floor.pop("level")
     return asdict(outcome.blueprint.design.arithmetic) | figures | {"floor": floor}
 
 
-def _row(outcome: Outcome, floors: dict[Outcome, Floor]) -> str:
-    form = (
-        "{llr_bits:8} {message_bits:13} {llr_scale:10g} {scale:7g} {offset:7g} {ebn0:6.2f} {loss_db:+8.2f} {luts:10,}"
-    )
-    floor = floors.get(outcome)
-    verdict = f"  {floor.errors} errors in {floor.frames:,} at {floor.ebn0_db:g} dB" if floor else ""
-    return form.format(**_entry(outcome, floors)) + verdict + "  rejected" * bool(floor and floor.found)
+def _row(outcome: Outcome, floors: dict[Outcome, Floor], axis: str) -> str:
+    (_, form, spelt), floor = _LEVELS[axis], floors.get(outcome)
+    widths = "{llr_bits:8} {message_bits:13} {llr_scale:10g} {scale:7g} {offset:7g}"
+    row = widths.format(**_entry(outcome, {}, axis))
+    row += f" {outcome.level:{form}} {outcome.loss_db:+8.2f} {outcome.luts:10,}"
+    verdict = f"  {floor.errors} errors in {floor.frames:,} at {spelt.format(floor.level)}" if floor else ""
+    return row + verdict + "  rejected" * bool(floor and floor.found)

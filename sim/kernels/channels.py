@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from treeldpc.codes import Code
-from treeldpc.golden.channel import noise_sigma
+from treeldpc.golden.channel import noise_sigma, pam_levels
 
 from .elementary import ROUNDER, cos_sin, log
 from .lanes import inlined, kernel
@@ -26,6 +26,7 @@ from .simd import (
     vectors,
     where,
 )
+from .trellis import limit_costs
 
 _LANES = VECTOR_BYTES // 4
 _AHEAD = 8  # rows of random bits are made this long before their use, so that they have reached the cache
@@ -100,14 +101,31 @@ def awgn(
     return (integers if llr_scale else reals)[: words.size].reshape(words.shape)
 
 
-def symmetric(field: int, words: np.ndarray, crossover: float, rng: np.random.Generator) -> np.ndarray:
-    """Each symbol becomes one of the others with chance `crossover`. LLRs if binary, else log-likelihoods."""
+def symmetric(
+    field: int, words: np.ndarray, crossover: float, rng: np.random.Generator, llr_scale: float | None = None
+) -> np.ndarray:
+    """Each symbol becomes one of the others with chance `crossover`.
+
+    Gives LLRs if binary and else log-likelihoods, or with a scale a core's input bytes.
+    """
     shifts = rng.integers(1, field, words.shape, np.uint16) * (rng.random(words.shape) < crossover)
-    received = (words + shifts) % field
     trust = np.float32(math.log((1 - crossover) * (field - 1) / crossover))
-    return (trust * (np.array([1, -1], np.float32) if field == 2 else np.eye(field, dtype=np.float32))).take(
-        received, axis=0
-    )
+    values = trust * (np.array([1, -1], np.float32) if field == 2 else np.eye(field, dtype=np.float32))
+    if llr_scale is not None:
+        values = quantized(values if field == 2 else values[:, :1] - values[:, 1:], llr_scale)
+    return np.concatenate([values, values]).take(words + shifts, axis=0)
+
+
+def pam(
+    code: Code, field: int, words: np.ndarray, ebn0_db: float, rng: np.random.Generator, llr_scale: float | None = None
+) -> np.ndarray:
+    """The p - 1 LLRs of each symbol after p-level PAM, or with a scale a core's input bytes."""
+    sigma, levels = np.float32(noise_sigma(code, ebn0_db, field)), pam_levels(field).astype(np.float32)
+    received = levels.take(words) + sigma * rng.standard_normal(words.shape, np.float32)
+    llrs = np.empty((*words.shape, field - 1), np.float32)
+    for value, level in enumerate(levels[1:]):
+        llrs[..., value] = (received - (levels[0] + level) / 2) * ((levels[0] - level) / sigma**2)
+    return llrs if llr_scale is None else limit_costs(np.rint(llrs * np.float32(llr_scale)), field, 127)
 
 
 def quantized(llrs: np.ndarray, llr_scale: float) -> np.ndarray:

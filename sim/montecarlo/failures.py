@@ -34,9 +34,10 @@ class Failure(NamedTuple):
     bits: np.ndarray
     iterations: int
 
-    def trapping_set(self, code: Code) -> tuple[list[int], list[int]]:
+    def trapping_set(self, code: Code, field: int = 2) -> tuple[list[int], list[int]]:
         """The wrong bits and the unsatisfied checks. Their numbers are the set's (a,b); b = 0 is a wrong codeword."""
-        return np.flatnonzero(self.bits != self.sent).tolist(), np.flatnonzero(code.syndrome(self.bits)).tolist()
+        error = (self.bits.astype(np.int64) - self.sent) % field
+        return np.flatnonzero(error).tolist(), np.flatnonzero(code.syndrome(error, field)).tolist()
 
 
 class Trail:
@@ -61,12 +62,12 @@ class Trail:
 
     def _found(self, level: float, spans: Iterable[range]) -> Iterator[Failure]:
         simulation, design = self._simulation, self._simulation.design
-        decoder, llr_scale = compiled(design), design.arithmetic.llr_scale if isinstance(design, Design) else None
+        llr_scale = design.arithmetic.llr_scale if isinstance(design, Design) else None
         for span in spans:
             while span:
                 frames = span[: simulation.batch(span.start).stop - span.start]
                 words, llrs = simulation.transmit(level, frames, llr_scale)
-                decoded = decoder.decode(llrs)
+                decoded = simulation.decode(words, llrs)
                 for i in np.flatnonzero((decoded.bits != words).any(axis=1)).tolist():
                     parts = (part[i].copy() for part in (words, llrs, decoded.bits))
                     yield Failure(level, frames[i], *parts, int(decoded.iterations[i]))  # type: ignore[call-arg]
@@ -77,8 +78,10 @@ def count_cured(design: AnyDesign, failures: Sequence[Failure], llrs: Sequence[n
     """How many of the frames another decoder gets right, given these inputs for them."""
     if not failures:
         return 0
-    bits = compiled(design).decode(np.array(llrs)).bits
-    return int((bits == np.array([failure.sent for failure in failures])).all(axis=1).sum())
+    words = np.array([failure.sent for failure in failures])
+    syndromes = design.code.syndrome(words, design.field)
+    bits = compiled(design).decode(np.array(llrs), syndromes=syndromes if syndromes.any() else None).bits
+    return int((bits == words).all(axis=1).sum())
 
 
 def real_llrs(simulation: Simulation, failures: Iterable[Failure]) -> list[np.ndarray]:
@@ -87,7 +90,7 @@ def real_llrs(simulation: Simulation, failures: Iterable[Failure]) -> list[np.nd
 
 
 def describe(curve: Curve, code: Code, failure: Failure) -> dict[str, Any]:
-    wrong, unsatisfied = failure.trapping_set(code)
+    wrong, unsatisfied = failure.trapping_set(code, curve.setup["field"])
     facts = {curve.axis: failure.level, "frame": failure.frame, "iterations": failure.iterations}
     return facts | {"a": len(wrong), "b": len(unsatisfied), "wrong_bits": wrong, "unsatisfied_checks": unsatisfied}
 
@@ -100,8 +103,8 @@ def write_failures(path: Path, curve: Curve, code: Code, failures: Sequence[Fail
     write_atomic(path, f'{head},\n  "failures": [\n' + ",\n".join(lines) + "\n  ]\n}\n")
 
 
-def trapping_sets(code: Code, failures: Iterable[Failure], most: int = 8) -> str:
+def trapping_sets(code: Code, failures: Iterable[Failure], most: int = 8, field: int = 2) -> str:
     """The commonest (a,b), in words."""
-    counts = Counter(tuple(map(len, failure.trapping_set(code))) for failure in failures)
+    counts = Counter(tuple(map(len, failure.trapping_set(code, field))) for failure in failures)
     common = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
     return ", ".join([*(f"({a},{b}) x {count}" for (a, b), count in common[:most]), *["..."] * (len(common) > most)])

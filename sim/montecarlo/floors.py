@@ -8,7 +8,7 @@ from treeldpc.golden import Design
 
 from .failures import Failure, Trail, count_cured, real_llrs
 from .loss import yardsticks
-from .results import Curve
+from .results import Axis, Curve
 from .simulation import Simulation
 from .sources import measure, software_source
 from .tally import Stop, Tally
@@ -58,12 +58,14 @@ def wider_messages(design: Design, failures: Sequence[Failure]) -> Cure:
     return cure
 
 
-def own_errors(design: Design, ebn0_db: float, stop: Stop, workers: Workers, seed: int = 1) -> tuple[Tally, int]:
+def own_errors(
+    design: Design, level: float, stop: Stop, workers: Workers, seed: int = 1, axis: Axis = "ebn0"
+) -> tuple[Tally, int]:
     """The design's counts at one level, and how many of its failing frames the better yardstick decodes."""
-    simulation = Simulation(design, seed=seed)
+    simulation = Simulation(design, axis, seed)
     trail = Trail(simulation, software_source(simulation, workers))
-    tally = measure(trail, ebn0_db, stop)
-    failures = trail.failures(ebn0_db)
+    tally = measure(trail, level, stop)
+    failures = trail.failures(level)
     llrs = real_llrs(simulation, failures)
-    cured = max(count_cured(yardstick, failures, llrs) for yardstick in yardsticks(design.code))
+    cured = max(count_cured(yardstick, failures, llrs) for yardstick in yardsticks(design.code, design.field))
     return tally, round(tally.frame_errors * cured / max(len(failures), 1))

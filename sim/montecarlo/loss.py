@@ -1,4 +1,7 @@
-"""The Eb/N0 that a decoder needs for a frame error rate, and how much more that is than sum-product needs."""
+"""The Eb/N0 that a decoder needs for a frame error rate, and how much more that is than sum-product needs.
+
+The symmetric channel is gauged in decibels too, as -10 log10 of its crossover.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +12,7 @@ from treeldpc.common.errors import BadInput, CheckFailed
 from treeldpc.golden import Design, FloatingDesign
 from treeldpc.golden.floating import SCHEDULES
 
+from .results import Axis
 from .simulation import AnyDesign, Simulation
 from .sources import software_source
 from .sweep import add_point, new_curve, resume
@@ -18,7 +22,7 @@ from .workers import Workers, local_workers
 YARDSTICK_ITERATIONS = 200
 
 _STEP_DB = 0.25
-_FIRST_STEP, _STEPS = 8, range(-80, 121)
+_FIRST_STEP, _STEPS = {"ebn0": 8, "crossover": 44}, {"ebn0": range(-80, 121), "crossover": range(9, 281)}
 _ROUGH_ERRORS = 10
 _ROUGH_FER = 1e-2
 
@@ -34,20 +38,27 @@ class Decibels:
         return Decibels(self.value - other.value, math.hypot(self.error, other.error))
 
 
+def level_at(decibels: float, axis: Axis) -> float:
+    """The Eb/N0 or the crossover that so many decibels stand for."""
+    return decibels if axis == "ebn0" else float(f"{10 ** (-decibels / 10):.5g}")
+
+
 class Gauge:
     """Measures one decoder's curve wherever it is asked to. With a `path`, the counts are kept in that result file."""
 
-    def __init__(self, design: AnyDesign, workers: Workers, seed: int = 1, path: Path | None = None) -> None:
-        simulation = Simulation(design, seed=seed)
-        self.design, self.curve = design, new_curve(simulation)
+    def __init__(
+        self, design: AnyDesign, workers: Workers, seed: int = 1, path: Path | None = None, axis: Axis = "ebn0"
+    ) -> None:
+        simulation = Simulation(design, axis, seed)
+        self.design, self.axis, self.curve = design, axis, new_curve(simulation)
         self._source, self._path = software_source(simulation, workers), path
         if path:
             resume(self.curve, path)
 
-    def point(self, ebn0_db: float, stop: Stop) -> Tally:
+    def point(self, level: float, stop: Stop) -> Tally:
         """The counts at one level, measured until `stop` unless they are that deep already."""
-        known = self.curve.tallies.get(ebn0_db, Tally())
-        return known if stop.reached(known) else add_point(self.curve, self._source, ebn0_db, stop, self._path)
+        known = self.curve.tallies.get(level, Tally())
+        return known if stop.reached(known) else add_point(self.curve, self._source, level, stop, self._path)
 
     def crossing(self, fer: float, frame_errors: int, depth: float = 1) -> Decibels:
         """Interpolates between the two points, a quarter of a dB apart, whose rates lie either side of `fer`.
@@ -60,26 +71,30 @@ class Gauge:
             )
         # A point beyond a low rate is dear, so the long strides aim at a higher one.
         rough = max(fer, _ROUGH_FER)
-        step = _FIRST_STEP
+        step = _FIRST_STEP[self.axis]
         for stride, rate, errors in ((4, rough, _ROUGH_ERRORS), (1, fer, _ROUGH_ERRORS), (1, fer, frame_errors)):
             stop = Stop(errors, math.ceil(depth * errors / rate))
             while self._step(step, stop, fer).fer <= rate:
                 step -= stride
             while self._step(step + stride, stop, fer).fer > rate:
                 step += stride
-        above, below = (self.curve.tallies[each * _STEP_DB] for each in (step, step + 1))
+        above, below = (self.curve.tallies[self._level(each)] for each in (step, step + 1))
         fall = math.log(above.fer / (below.fer or min(fer, 0.5 / below.frames)))
         share = math.log(above.fer / fer) / fall
         variance = (1 - share) ** 2 / above.frame_errors + share**2 / (below.frame_errors or 0.5)
         return Decibels((step + share) * _STEP_DB, math.sqrt(variance) / fall * _STEP_DB)
 
+    def _level(self, step: int) -> float:
+        return level_at(step * _STEP_DB, self.axis)
+
     def _step(self, step: int, stop: Stop, fer: float) -> Tally:
-        if step not in _STEPS:
+        if step not in (steps := _STEPS[self.axis]):
+            ends = f"{self._level(steps[0]):g} and {self._level(steps[-1]):g}" + " dB" * (self.axis == "ebn0")
             raise CheckFailed(
-                f"the frame error rate of {self.design.code.name} does not cross {fer:g} between "
-                f"{_STEPS[0] * _STEP_DB:g} and {_STEPS[-1] * _STEP_DB:g} dB; choose another rate or decoder"
+                f"the frame error rate of {self.design.code.name} does not cross {fer:g} between {ends}; "
+                "choose another rate or decoder"
             )
-        return self.point(step * _STEP_DB, stop)
+        return self.point(self._level(step), stop)
 
 
 def required_ebn0(
@@ -95,7 +110,7 @@ def required_ebn0(
 
 def sum_product_for(design: Design) -> FloatingDesign:
     """What `loss_db` compares with: flooding sum-product with the same iteration limit."""
-    return FloatingDesign(design.code, max_iterations=design.max_iterations)
+    return FloatingDesign(design.code, max_iterations=design.max_iterations, field=design.field)
 
 
 def loss_db(
@@ -109,9 +124,9 @@ def loss_db(
     return own - best
 
 
-def yardsticks(code: Code) -> list[FloatingDesign]:
+def yardsticks(code: Code, field: int = 2) -> list[FloatingDesign]:
     """Sum-product on each schedule, with enough iterations to settle. The yardstick is the better of them."""
-    return [FloatingDesign(code, "sum-product", schedule, YARDSTICK_ITERATIONS) for schedule in SCHEDULES]
+    return [FloatingDesign(code, "sum-product", schedule, YARDSTICK_ITERATIONS, field=field) for schedule in SCHEDULES]
 
 
 def best_crossing(gauges: list[Gauge], fer: float, frame_errors: int) -> tuple[Gauge, Decibels]:
@@ -127,5 +142,6 @@ def yardstick_loss_db(
     Both of those have 200 iterations. Each of the three curves takes about twice `frame_errors / fer` frames.
     """
     with local_workers(workers) as pool:
-        _, best = best_crossing([Gauge(each, pool, seed) for each in yardsticks(design.code)], fer, frame_errors)
+        gauges = [Gauge(each, pool, seed) for each in yardsticks(design.code, design.field)]
+        _, best = best_crossing(gauges, fer, frame_errors)
         return Gauge(design, pool, seed).crossing(fer, frame_errors).value - best.value

@@ -4,19 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from matplotlib import rc_context
-from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
-from PIL import Image
 
 from treeldpc.common.errors import BadInput
-from treeldpc.common.files import replacing
+from treeldpc.common.pictures import picture
 
 from .results import Curve
 
-SUFFIXES = (".png", ".svg", ".pdf")
 _MARKERS = "osD^P*X"
-_STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "treeldpc", "font.size": 9}
 
 
 class Trace(NamedTuple):
@@ -31,12 +26,9 @@ class Trace(NamedTuple):
 
 def plot(traces: Sequence[Trace], path: Path, rate: str = "fer", title: str = "") -> None:
     """Draw `rate`, "fer" or "ber". A point without errors is an open triangle at its bound."""
-    if path.suffix.lower() not in SUFFIXES:
-        raise BadInput(f"cannot tell the format of {path}; end its name with {', '.join(SUFFIXES)}")
     if len({trace.curve.axis for trace in traces}) > 1:
         raise BadInput("some results are against Eb/N0 and some against crossover probability; plot them apart")
-    with rc_context(_STYLE), replacing(path) as scratch:  # type: ignore[arg-type]
-        figure = Figure(figsize=(6.4, 4.2 + 0.1 * min(len(traces), 60)), layout="constrained")
+    with picture(path, 6.4, 4.2 + 0.1 * min(len(traces), 60)) as figure:
         axes = figure.subplots()
         _label_axes(axes, [trace.curve for trace in traces], rate, title)
         handles = [_draw(axes, trace, rate) for trace in traces]
@@ -44,11 +36,6 @@ def plot(traces: Sequence[Trace], path: Path, rate: str = "fer", title: str = ""
         columns = 2 if max(map(len, labels)) < 45 and len(labels) > 3 else 1
         figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
         axes.set_ylim(top=min(axes.get_ylim()[1], 1.5))
-        figure.savefig(scratch, dpi=110, metadata={"Date": None} if path.suffix.lower() == ".svg" else None)
-        if path.suffix.lower() == ".png":  # a palette makes the file a third of the size
-            with Image.open(scratch) as image:
-                small = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-            small.save(scratch, optimize=True)
 
 
 def _printable(text: str) -> str:

@@ -6,7 +6,7 @@ import json
 import math
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from treeldpc.codes.formats.text import decode_text, read_bytes
 from treeldpc.common.errors import BadInput
@@ -16,7 +16,9 @@ from .tally import Tally
 
 FORMAT = 1
 SUFFIXES = (".json", ".csv")
-AXES = {"awgn": "ebn0", "symmetric": "crossover"}
+Axis = Literal["ebn0", "crossover"]
+"""What sets the noise: Eb/N0 in dB for BPSK or PAM over AWGN, or the chance that a channel changes a symbol."""
+AXES: dict[str, Axis] = {"awgn": "ebn0", "symmetric": "crossover"}
 
 _FORMULA_MARKS = ("=", "+", "-", "@", "'")  # a spreadsheet would run a cell that starts with one of the first four
 
@@ -27,6 +29,8 @@ class Curve:
 
     setup: dict[str, Any]
     tallies: dict[float, Tally] = field(default_factory=dict)
+    joins_file: bool = field(default=False, compare=False)
+    """Whether saving keeps the counts that the file has. If not, the first save replaces them."""
 
     @property
     def axis(self) -> str:

@@ -5,31 +5,26 @@ at fixed places and each batch has its own generator, so it does not matter who 
 """
 
 import threading
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from treeldpc.common.errors import BadInput
-from treeldpc.golden import Design, FloatingDesign
+from treeldpc.golden import Decoded, Design, FloatingDesign
 
-from ..kernels.channels import awgn, quantized, symmetric
+from ..kernels.channels import awgn, pam, symmetric
 from ..kernels.codewords import RandomCodewords, differing_rows
 from ..kernels.fixed import FixedDecoder
 from ..kernels.floating import FloatingDecoder
+from .results import Axis
 from .tally import Tally
 
 AnyDesign = Design | FloatingDesign
-Axis = Literal["ebn0", "crossover"]
-"""What sets the noise: Eb/N0 in dB for BPSK over AWGN, or the chance that a symmetric channel changes a symbol."""
 
 _FIRST_BATCH = 64
 _BATCH_VALUES = 2**22
 _BATCH_FRAMES = (16, 2**16)
 _KEPT_BYTES = 30 * 2**20
-
-
-def field_of(design: AnyDesign) -> int:
-    return design.field if isinstance(design, FloatingDesign) else 2
 
 
 def compiled(design: AnyDesign) -> FixedDecoder | FloatingDecoder:
@@ -42,23 +37,24 @@ def point_seed(seed: int, level: float, frame: int) -> np.random.SeedSequence:
 
 
 class Simulation:
-    """A design on a channel. Any number of threads may run its batches."""
+    """A design on a channel. Any number of threads may run its batches.
 
-    def __init__(self, design: AnyDesign, axis: Axis = "ebn0", seed: int = 1) -> None:
-        self.design, self.axis, self.seed = design, axis, seed
-        self.field = field_of(design)
+    With `syndromes`, the words that are sent are any words at all, and the decoder is told the syndrome of each.
+    """
+
+    def __init__(self, design: AnyDesign, axis: Axis = "ebn0", seed: int = 1, syndromes: bool = False) -> None:
+        self.design, self.axis, self.seed, self.syndromes = design, axis, seed, syndromes
+        self.field = design.field
         self.encoder = design.code.encoder(self.field)
         if not self.encoder.k:
             raise BadInput(f"{design.code.name} has k = 0 over GF({self.field}), so it sends nothing; use another code")
-        if self.field > 2 and axis == "ebn0":
-            raise BadInput(f"a code over GF({self.field}) runs on the symmetric channel; give --crossover, not --ebn0")
         self._codewords = RandomCodewords(self.encoder)
         self._local = threading.local()
         # Once it has freed a block this large, glibc keeps a batch's memory for the next, and spares the page faults.
         np.empty(_KEPT_BYTES, np.uint8)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Simulation, (self.design, self.axis, self.seed)
+        return Simulation, (self.design, self.axis, self.seed, self.syndromes)
 
     def warm_up(self) -> None:
         """Compile now, so that no point is charged for the time, and refuse a decoder that is too large."""
@@ -79,12 +75,16 @@ class Simulation:
         """
         code, batch = self.design.code, self.batch(frames.start)
         rng = np.random.Generator(np.random.SFC64(point_seed(self.seed, level, batch.start)))
-        words = self._codewords.draw(len(batch), rng)
-        if self.axis == "ebn0":
+        if self.syndromes:
+            words = rng.integers(0, self.field, (len(batch), code.n), np.uint8)
+        else:
+            words = self._codewords.draw(len(batch), rng)
+        if self.axis == "crossover":
+            received = symmetric(self.field, words, level, rng, llr_scale)
+        elif self.field == 2:
             received = awgn(code, words, level, rng, llr_scale)
         else:
-            received = symmetric(self.field, words, level, rng)
-            received = received if llr_scale is None else quantized(received, llr_scale)
+            received = pam(code, self.field, words, level, rng, llr_scale)
         received[:, list(code.punctured)] = 0
         part = slice(frames.start - batch.start, frames.stop - batch.start)
         return words[part], received[part]
@@ -94,11 +94,16 @@ class Simulation:
         llr_scale = self.design.arithmetic.llr_scale if isinstance(self.design, Design) else None
         return self.count(*self.transmit(level, frames, llr_scale), halt)
 
-    def count(self, words: np.ndarray, received: np.ndarray, halt: np.ndarray | None = None) -> Tally:
-        """Decode `received`, which is in the decoder's own units, and compare with the `words` that were sent."""
+    def decode(self, words: np.ndarray, received: np.ndarray, halt: np.ndarray | None = None) -> Decoded:
+        """The answers for `received`, which is in the decoder's own units. Of the `words` it learns only syndromes."""
         if not hasattr(self._local, "decoder"):
             self._local.decoder = compiled(self.design)
-        decoded = self._local.decoder.decode(received, halt=halt)
+        syndromes = self.design.code.syndrome(words, self.field) if self.syndromes else None
+        return self._local.decoder.decode(received, syndromes=syndromes, halt=halt)
+
+    def count(self, words: np.ndarray, received: np.ndarray, halt: np.ndarray | None = None) -> Tally:
+        """Decode, and compare with the `words` that were sent."""
+        decoded = self.decode(words, received, halt)
         failed = differing_rows(decoded.bits, np.ascontiguousarray(words, np.uint8))
         wrong = decoded.bits[failed] != words[failed]
         counts = failed, failed & decoded.converged, wrong[:, self.encoder.info_positions], decoded.iterations

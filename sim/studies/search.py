@@ -11,6 +11,7 @@ from treeldpc.golden import Arithmetic, Design
 from treeldpc.golden.defaults import LLR_SCALES
 from treeldpc.golden.model import magnitude_table
 
+from ..montecarlo.results import Axis
 from ..montecarlo.simulation import Simulation
 from ..montecarlo.sources import software_source
 from ..montecarlo.tally import Stop, Tally
@@ -22,16 +23,17 @@ class Trials:
     """The same noisy frames for every candidate, so that luck does not pick the winner."""
 
     design: Design
-    ebn0_db: float
+    level: float
     frames: int
     seed: int
     workers: int | None = None
+    axis: Axis = "ebn0"
 
     def errors(self, arithmetic: Arithmetic, to_beat: float = math.inf) -> float:
         """The frame errors, or infinity as soon as it is plain that they will be more than `to_beat`."""
-        simulation = Simulation(replace(self.design, arithmetic=arithmetic), seed=self.seed)
+        simulation = Simulation(replace(self.design, arithmetic=arithmetic, flipping=None), self.axis, self.seed)
         with local_workers(self.workers) as pool:
-            stream = software_source(simulation, pool)(self.ebn0_db, Tally(), Stop(frames=self.frames))
+            stream = software_source(simulation, pool)(self.level, Tally(), Stop(frames=self.frames))
             with closing(stream):
                 for tally in stream:
                     expected = to_beat * max(tally.frames, 1) / self.frames

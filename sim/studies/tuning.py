@@ -3,17 +3,21 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cached_property, partial
 from typing import Any
 
+from treeldpc.boards.decision import design_decoder
 from treeldpc.common.errors import BadInput, CheckFailed
 from treeldpc.golden import Arithmetic, default_arithmetic
 from treeldpc.hdl.blueprint import Blueprint
-from treeldpc.hdl.plan.planner import estimate, scheduled
+from treeldpc.hdl.plan.forecast import forecast
+from treeldpc.hdl.plan.target import Target
 
 from ..montecarlo.floors import own_errors
-from ..montecarlo.loss import required_ebn0, sum_product_for
+from ..montecarlo.loss import Gauge, level_at, sum_product_for
+from ..montecarlo.results import Axis
+from ..montecarlo.simulation import AnyDesign
 from ..montecarlo.tally import Stop, Tally
 from ..montecarlo.workers import local_workers
 from .search import Trials, improve
@@ -26,8 +30,10 @@ _SLOPE_FERS, _SLOPE_ERRORS = (1e-2, 1e-3), 50
 
 @dataclass(frozen=True)
 class Outcome:
+    """`level` is the Eb/N0 or the crossover at which it has the frame error rate."""
+
     blueprint: Blueprint
-    ebn0_db: float
+    level: float
     loss_db: float
     luts: int
 
@@ -36,7 +42,7 @@ class Outcome:
 class Floor:
     """`errors` are those among `frames` that sum-product does not make. `found` says that they are surely too many."""
 
-    ebn0_db: float
+    level: float
     frames: int
     errors: int
     found: bool
@@ -46,20 +52,31 @@ class Tuner:
     """Varies the arithmetic of `blueprint`, keeping its shape. Losses are measured on other noise than is searched."""
 
     def __init__(
-        self, blueprint: Blueprint, family: str, fer: float, frame_errors: int, seed: int, workers: int | None
+        self,
+        blueprint: Blueprint,
+        target: Target,
+        axis: Axis,
+        fer: float,
+        frame_errors: int,
+        seed: int,
+        workers: int | None,
     ) -> None:
-        self._blueprint, self._family, self._fer, self._seed, self._workers = blueprint, family, fer, seed, workers
-        self._required = partial(required_ebn0, fer=fer, frame_errors=frame_errors, seed=seed, workers=workers)
-        self.reference_db = self._required(sum_product_for(blueprint.design))
+        self._blueprint, self._target, self._axis = blueprint, target, axis
+        self._fer, self._seed, self._workers = fer, seed, workers
+        self._needed = partial(self._decibels, fer=fer, frame_errors=frame_errors)
+        self._reference_db = self._needed(sum_product_for(blueprint.design))
+        self.reference = level_at(self._reference_db, axis)
         frames = math.ceil(frame_errors / fer)
-        self._trials = Trials(blueprint.design, self.reference_db, frames, seed + 1, workers)
+        self._trials = Trials(blueprint.design, self.reference, frames, seed + 1, workers, axis)
+
+    def _decibels(self, design: AnyDesign, fer: float, frame_errors: int) -> float:
+        with local_workers(self._workers) as pool:
+            return Gauge(design, pool, self._seed, axis=self._axis).crossing(fer, frame_errors, depth=2).value
 
     def outcome(self, arithmetic: Arithmetic) -> Outcome:
-        base, code = self._blueprint, self._blueprint.design.code
-        blueprint = scheduled(code, arithmetic, base.shape, base.design.max_iterations, base.top, base.board)
-        ebn0_db = self._required(blueprint.design)
-        luts = estimate(code, arithmetic, base.shape, self._family).resources.luts
-        return Outcome(replace(blueprint, output=base.output), ebn0_db, ebn0_db - self.reference_db, luts)
+        blueprint = design_decoder(self._blueprint, **asdict(arithmetic))
+        decibels, luts = self._needed(blueprint.design), forecast(blueprint, self._target).resources.luts
+        return Outcome(blueprint, level_at(decibels, self._axis), decibels - self._reference_db, luts)
 
     def search(self, given: Mapping[str, Any]) -> Iterator[Outcome]:
         """One outcome for each pair of widths. The fields of the arithmetic that are `given` stay as they are."""
@@ -67,23 +84,29 @@ class Tuner:
         for llr_bits, message_bits in dict.fromkeys(widths):
             # Widths may be too narrow for a given offset, or for the error rate to be reached at all.
             with suppress(BadInput, CheckFailed):
-                chosen = {**given, "llr_bits": llr_bits, "message_bits": message_bits}
+                chosen = {
+                    **given,
+                    "field": self._blueprint.design.field,
+                    "llr_bits": llr_bits,
+                    "message_bits": message_bits,
+                }
                 start = default_arithmetic(self._blueprint.design.code, **chosen)
                 yield self.outcome(improve(self._trials, start, given))
 
     @cached_property
     def _db_a_decade(self) -> float:
         reference = sum_product_for(self._blueprint.design)
-        high, low = (self._required(reference, fer=fer, frame_errors=_SLOPE_ERRORS) for fer in _SLOPE_FERS)
+        high, low = (self._decibels(reference, fer, _SLOPE_ERRORS) for fer in _SLOPE_FERS)
         return low - high
 
     def floor(self, outcome: Outcome, rate: float, seconds: float) -> Floor:
         """Count errors where the waterfall, even if it grew no steeper, would be a tenth of `rate`."""
-        ebn0_db = round(outcome.ebn0_db + self._db_a_decade * (max(math.log10(self._fer / rate), 0) + 1), 2)
+        further = self._db_a_decade * (max(math.log10(self._fer / rate), 0) + 1)
+        level = level_at(round(self._reference_db + outcome.loss_db + further, 2), self._axis)
         stop = Stop(_FLOOR_ERRORS, math.ceil(_FLOOR_FRAMES / rate), seconds)
         with local_workers(self._workers) as pool:
-            tally, errors = own_errors(outcome.blueprint.design, ebn0_db, stop, pool, self._seed)
-        return Floor(ebn0_db, tally.frames, errors, Tally(tally.frames, errors).interval()[0] > rate)
+            tally, errors = own_errors(outcome.blueprint.design, level, stop, pool, self._seed, self._axis)
+        return Floor(level, tally.frames, errors, Tally(tally.frames, errors).interval()[0] > rate)
 
 
 def ranked(outcomes: list[Outcome], max_loss_db: float) -> list[Outcome]:

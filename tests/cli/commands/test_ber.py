@@ -61,9 +61,20 @@ def test_a_folder_is_the_design_that_gen_wrote(ber, treeldpc):
     assert ber("core", "--ebn0", 1, "--decoder", "min-sum")["max_iterations"] == 3
 
 
-@pytest.mark.parametrize("options", [[CODE], ["type2_l3_p3s1", "--field", 3]])
+@pytest.mark.parametrize(
+    "options",
+    [
+        CODE,
+        f"{CODE} --syndrome-input --schedule layered",
+        "type2_l3_p3s1 --field 3",
+        "type2_l3_p3s1 --field 3 --decoder fixed --schedule layered",
+    ],
+)
 def test_symmetric_channels(ber, options):
-    noisy, quiet = ber(*options, "--crossover", "0.03,0.2")["points"]
+    result = ber(*options.split(), "--crossover", "0.03,0.2")
+    noisy, quiet = result["points"]
+    assert result["decoder"] == ("sum-product" if options.endswith("3") else "fixed")
+    assert result.get("syndromes", False) == ("--syndrome-input" in options)
     assert (noisy["crossover"], quiet["crossover"]) == (0.2, 0.03) and noisy["fer"] > 5 * quiet["fer"] > 0
 
 
@@ -115,7 +126,7 @@ def test_the_same_command_resumes_after_a_signal(treeldpc, ber, number, status):
         ("--ebn0 1 --decoder min-sum --llr-bits 4", "--llr-bits has no meaning"),
         ("--ebn0 1 --schedule layered --lanes 3", "--lanes sets a schedule"),
         ("--crossover 0.1 --field 4", "prime"),
-        ("--crossover 0.1 --field 3 --decoder fixed", "binary"),
+        ("--crossover 0.1 --field 13 --decoder fixed", "one of the primes"),
         ("--ebn0 1 --port absent --decoder min-sum", "a board runs"),
         ("--ebn0 1 --workers 2 --scheduler unused", "not both"),
         ("--ebn0 1 --scheduler foo://127.0.0.1:1", "no scheduler's address"),

@@ -6,6 +6,7 @@ import pytest
 from treeldpc.codes import Code, load_code
 from treeldpc.common import BadInput
 from treeldpc.golden import Arithmetic, Design, FloatingDesign, Schedule, decode, quantize
+from treeldpc.golden.symbols import likeliest
 from treeldpc.sim.montecarlo.simulation import Simulation
 from treeldpc.sim.montecarlo.tally import Tally
 
@@ -52,6 +53,29 @@ def test_the_symmetric_channel_changes_its_share_of_symbols(field):
     assert received.max() == pytest.approx(math.log(0.8 / (0.2 / (field - 1))))
 
 
+@pytest.mark.parametrize(("axis", "level"), [("ebn0", 9), ("crossover", 0.05)])
+def test_a_core_over_a_field_gets_the_quantised_form_of_what_sum_product_gets(axis, level):
+    code, arithmetic = load_code("type2_l3_p5s1"), Arithmetic(5, 3, 2.5, 0.375, field=5)
+    simulation = Simulation(Design(code, arithmetic, Schedule.flooding(code), 10), axis)
+    (words, real), (_, whole) = (simulation.transmit(level, range(64), scale) for scale in (None, 2.5))
+    llrs = real if axis == "ebn0" else real[..., :1] - real[..., 1:]
+    assert np.mean(quantize(llrs, arithmetic) == whole) > 0.999  # float32 may tip a half
+    assert (simulation.decode(words, whole).bits == words).all(axis=1).mean() > 0.9
+
+
+def test_pam_has_the_symbol_errors_of_the_textbook():
+    code = load_code("type2_l3_p3s2")
+    words, llrs = Simulation(FloatingDesign(code, field=3)).transmit(4, LARGE_BATCH)
+    energy = 54 / 91 * math.log2(3) * 10**0.4
+    assert np.mean(likeliest(llrs) != words) == pytest.approx(2 / 3 * math.erfc(math.sqrt(3 * energy / 8)), rel=0.02)
+
+
+def test_decoding_to_a_syndrome_sends_any_word_and_does_as_well():
+    plain, told = (Simulation(FIXED, "crossover", syndromes=syndromes) for syndromes in (False, True))
+    assert CODE.syndrome(told.transmit(0.08, range(64))[0]).any(axis=1).mean() > 0.9
+    assert told.run(0.08, LARGE_BATCH).fer == pytest.approx(plain.run(0.08, LARGE_BATCH).fer, rel=0.25)
+
+
 def test_batches_tile_the_frames_and_parts_add_up():
     simulation, frame = Simulation(FIXED), 0
     while frame < 10**6:
@@ -70,8 +94,6 @@ def test_seeds_levels_and_batches_have_their_own_messages():
 def test_what_cannot_be_simulated_is_refused(monkeypatch):
     with pytest.raises(BadInput, match="k = 0"):
         Simulation(FloatingDesign(Code.from_dense(np.eye(3))))
-    with pytest.raises(BadInput, match="--crossover"):
-        Simulation(FloatingDesign(load_code("type2_l3_p3s1"), field=3))
     monkeypatch.setattr("treeldpc.sim.kernels.lanes.MAX_STATE_VECTORS", 100)
     with pytest.raises(BadInput, match="limit for simulation"):
         Simulation(FIXED).warm_up()

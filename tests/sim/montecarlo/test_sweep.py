@@ -1,4 +1,5 @@
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -6,6 +7,10 @@ from treeldpc.codes import load_code
 from treeldpc.common import BadInput
 from treeldpc.golden import FloatingDesign
 from treeldpc.sim import error_rates
+from treeldpc.sim.montecarlo.results import read_curve
+from treeldpc.sim.montecarlo.simulation import Simulation
+from treeldpc.sim.montecarlo.sweep import new_curve, resume, save
+from treeldpc.sim.montecarlo.tally import Tally
 
 DESIGN = FloatingDesign(load_code("type2_l3_p2s1"), "min-sum")
 
@@ -19,3 +24,29 @@ def test_limits_mean_what_they_do_on_the_command_line():
 def test_bad_arguments_are_refused(level, limits):
     with pytest.raises(BadInput, match="must be"):
         error_rates(DESIGN, [level], **limits)
+
+
+@pytest.mark.parametrize("name", ["both.json", "both.csv"])
+def test_runs_that_share_a_file_lose_no_point(tmp_path, name):
+    path, curves = tmp_path / name, [new_curve(Simulation(DESIGN)) for _ in range(3)]
+    for curve in curves:
+        resume(curve, path)
+
+    def run(number):
+        for frames in range(1, 11):
+            curves[number].tallies |= {number: Tally(frames), 9: Tally(frames * (3 - number))}
+            save(curves[number], path)
+
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(run, range(3)))
+    assert read_curve(path).tallies == {0: Tally(10), 1: Tally(10), 2: Tally(10), 9: Tally(30)}
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_run_does_not_replace_what_another_simulation_wrote_meanwhile(tmp_path):
+    first, second = (new_curve(Simulation(DESIGN, seed=seed)) for seed in (1, 2))
+    for curve in (first, second):
+        resume(curve, tmp_path / "one.json")
+    save(first, tmp_path / "one.json")
+    with pytest.raises(BadInput, match="another code, decoder, channel or seed"):
+        save(second, tmp_path / "one.json")
