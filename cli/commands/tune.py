@@ -38,11 +38,11 @@ def run(args: argparse.Namespace) -> Report:
     blueprint = blueprint_from(args)
     folder = args.output or Path("build", f"{default_folder(args, blueprint).resolve().name}-tuned")
     check_folder(folder)
-    target = board_from(args, blueprint).target
+    family = board_from(args, blueprint).target.family
     axis = AXES[args.channel or ("awgn" if blueprint.design.field == 2 else "symmetric")]
     given = {part.name: value for part in fields(Arithmetic) if (value := getattr(args, part.name)) is not None}
     with step("Measuring sum-product and the starting design"):
-        tuner = Tuner(blueprint, target, axis, args.fer, args.frame_errors, args.seed, args.workers)
+        tuner = Tuner(blueprint, family, axis, args.fer, args.frame_errors, args.seed, args.workers)
         outcomes = [tuner.outcome(blueprint.design.arithmetic)]
     with step("Searching", lambda: f"({len(outcomes) - 1} widths done)"):
         for outcome in tuner.search(given):

@@ -57,12 +57,12 @@ class Ports:
     @property
     def codes(self) -> int:
         """How many the core has."""
-        return len(self.blueprint.designs)
+        return len(self.blueprint.codes)
 
     @property
     def row_counts(self) -> range:
         """What `rows` can be for this code, besides 0."""
-        return self.blueprint.row_counts(self.number) if hasattr(self.blueprint, "row_counts") else range(0)
+        return self.blueprint.row_counts(self.number)
 
     @property
     def takes_syndromes(self) -> bool:

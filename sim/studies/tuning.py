@@ -11,8 +11,7 @@ from treeldpc.boards.decision import design_decoder
 from treeldpc.common.errors import BadInput, CheckFailed
 from treeldpc.golden import Arithmetic, default_arithmetic
 from treeldpc.hdl.blueprint import Blueprint
-from treeldpc.hdl.plan.forecast import forecast
-from treeldpc.hdl.plan.target import Target
+from treeldpc.hdl.plan.forecast import estimate_of
 
 from ..montecarlo.floors import own_errors
 from ..montecarlo.loss import Gauge, level_at, sum_product_for
@@ -54,14 +53,14 @@ class Tuner:
     def __init__(
         self,
         blueprint: Blueprint,
-        target: Target,
+        family: str,
         axis: Axis,
         fer: float,
         frame_errors: int,
         seed: int,
         workers: int | None,
     ) -> None:
-        self._blueprint, self._target, self._axis = blueprint, target, axis
+        self._blueprint, self._family, self._axis = blueprint, family, axis
         self._fer, self._seed, self._workers = fer, seed, workers
         self._needed = partial(self._decibels, fer=fer, frame_errors=frame_errors)
         self._reference_db = self._needed(sum_product_for(blueprint.design))
@@ -75,7 +74,7 @@ class Tuner:
 
     def outcome(self, arithmetic: Arithmetic) -> Outcome:
         blueprint = design_decoder(self._blueprint, **asdict(arithmetic))
-        decibels, luts = self._needed(blueprint.design), forecast(blueprint, self._target).resources.luts
+        decibels, luts = self._needed(blueprint.design), estimate_of(blueprint, self._family).resources.luts
         return Outcome(blueprint, level_at(decibels, self._axis), decibels - self._reference_db, luts)
 
     def search(self, given: Mapping[str, Any]) -> Iterator[Outcome]:
