@@ -136,7 +136,9 @@ def _job(code: Code, options: Options, stored: Blueprint | None, target: Target,
     for each in codes:
         check_decodable(each, field)
     arithmetic = replace(stored.design.arithmetic, **widths) if stored else _shared_arithmetic(codes, widths)
-    limit = options.max_iterations or (stored.design.max_iterations if stored else max(map(default_iterations, codes)))
+    limit = options.max_iterations or (
+        stored.design.max_iterations if stored else max(default_iterations(each, field) for each in codes)
+    )
     goal = replace(stored.goal if stored else NO_GOAL, **options.given(Goal))
     return Job(longest(codes), arithmetic, limit, target, goal, extras, codes if len(codes) > 1 else ())
 

@@ -71,8 +71,9 @@ def make_blueprint(
                 "give a code and a board by name as design_decoder(load_code(NAME), board=NAME)"
             )
     check_decodable(code, arithmetic.field if arithmetic else 2)
-    limit = default_iterations(code) if max_iterations is None else max_iterations
-    job = Job(code, arithmetic or default_arithmetic(code), limit, target or DEFAULT_TARGET, extras=Extras.of(output))
+    arithmetic = arithmetic or default_arithmetic(code)
+    limit = default_iterations(code, arithmetic.field) if max_iterations is None else max_iterations
+    job = Job(code, arithmetic, limit, target or DEFAULT_TARGET, extras=Extras.of(output))
     shape = {"arch": arch, "lanes": lanes, "beat": beat, "variant": variant, "turns": turns}
     planned = plan(job, **shape)
     if target:
@@ -95,5 +96,5 @@ def scheduled(
 ) -> Blueprint:
     """The blueprint of a chosen shape."""
     schedule, layout = find_architecture(shape.arch).schedule(code, arithmetic, shape)
-    limit = default_iterations(code) if max_iterations is None else max_iterations
+    limit = default_iterations(code, arithmetic.field) if max_iterations is None else max_iterations
     return Blueprint(Design(code, arithmetic, schedule, limit), shape, layout, top, board)
