@@ -69,7 +69,10 @@ def write_page(path: Path, rows: Sequence[Row], results: Mapping[str, Result]) -
     shown = {
         row.name: results[row.name] for row in rows if row.name in results and results[row.name].command == row.command
     }
-    tables = {str(kind): _figures_table([row for row in rows if row.kind == kind], kind, shown) for kind in Kind}
+    grouped: dict[str, list[Row]] = {str(kind): [] for kind in _COLUMNS}
+    for row in rows:
+        grouped.setdefault(row.table.name if row.table else row.kind, []).append(row)
+    tables = {name: _figures_table(members, shown) for name, members in grouped.items()}
     for name, table in {**tables, "commands": _commands_table(rows, shown), "machines": _machines(shown)}.items():
         start, end = f"<!-- bench: {name} -->", "<!-- /bench -->"
         found = re.search(f"{start}((?!<!-- bench:).)*?{end}", text, re.DOTALL)
@@ -84,14 +87,12 @@ def missed_goals(row: Row, figures: Figures) -> list[Goal]:
     return [goal for goal, value in values if isinstance(value, str) or not goal.met(value)]
 
 
-def _figures_table(rows: Sequence[Row], kind: Kind, results: Mapping[str, Result]) -> str:
-    columns = _COLUMNS[kind]
-    lines = [
-        [row.name, *(_cell(form, results[row.name].figures) for form in columns.values())]
-        for row in rows
-        if row.name in results
-    ]
-    return _table(["row", *columns], lines) if lines else "No such row has been run."
+def _figures_table(rows: Sequence[Row], results: Mapping[str, Result]) -> str:
+    if not (rows := [row for row in rows if row.name in results]):
+        return "No such row has been run."
+    columns = rows[0].table.columns if rows[0].table else _COLUMNS[rows[0].kind]
+    lines = [[row.name, *(_cell(form, results[row.name].figures) for form in columns.values())] for row in rows]
+    return _table(["row", *columns], lines)
 
 
 def _cell(form: str, figures: Figures) -> str:

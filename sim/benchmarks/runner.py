@@ -3,18 +3,19 @@
 import json
 import os
 import sys
-import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from treeldpc.boards.flow.toolchain import DEFAULT_SEED
 from treeldpc.codes import load_code
 from treeldpc.common.errors import CheckFailed
-from treeldpc.common.processes import last_words, run_process
+from treeldpc.common.processes import last_words, run_process, scratch_folder
 from treeldpc.common.progress import step
 from treeldpc.hdl.output.stored import load_folder
+from treeldpc.hdl.plan.forecast import forecast
+from treeldpc.hdl.plan.goal import Goal
 from treeldpc.hdl.plan.planner import make_blueprint
 
 from .cycles import count_cycles
@@ -41,6 +42,8 @@ class Setup:
 
 def run_row(row: Row, setup: Setup, earlier: Figures) -> Figures:
     """The row's figures. `earlier` are those of its last run, if there was one."""
+    if row.function:
+        return row.function()
     if row.kind == Kind.COMMAND:
         return _timed(row)
     if row.kind == Kind.MONTE_CARLO:
@@ -54,16 +57,17 @@ def run_row(row: Row, setup: Setup, earlier: Figures) -> Figures:
     if row.kind == Kind.BITSTREAM:
         figures |= _board_rates(folder, figures)
     else:
-        figures["loss_db"] = (
-            earlier["loss_db"] if earlier.get("fingerprint") == figures["fingerprint"] else _loss(folder)
-        )
+        figures |= _planned(folder, figures)
+    if row.kind == Kind.CORE and not row.table:
+        is_same = earlier.get("fingerprint") == figures["fingerprint"]
+        figures["loss_db"] = earlier.get("loss_db") if is_same else _loss(folder)
     figures["estimate_error"] = abs(figures["estimated_luts"] / figures["luts"] - 1)
-    return {name: value for name, value in figures.items() if name not in _PATHS}
+    return {name: value for name, value in figures.items() if name not in _PATHS and not isinstance(value, list | dict)}
 
 
 def _treeldpc(row: Row, arguments: list[str], cwd: Path, env: Mapping[str, str] = os.environ) -> tuple[Any, Figures]:
     """The command's JSON, and the time and memory that it took."""
-    with tempfile.TemporaryDirectory(prefix="treeldpc-") as scratch:
+    with scratch_folder() as scratch:
         output, usage, log = (Path(scratch, name) for name in ("output", "usage", "log"))
         stopwatch = [sys.executable, "-P", str(Path(__file__).with_name("stopwatch.py")), str(output), str(usage)]
         command = [sys.executable, "-P", "-m", "treeldpc.cli", *arguments, "--json"]
@@ -75,12 +79,25 @@ def _treeldpc(row: Row, arguments: list[str], cwd: Path, env: Mapping[str, str] 
 
 def _timed(row: Row) -> Figures:
     """In an empty folder and, after a `before` step, with no simulator compiled beforehand."""
-    with tempfile.TemporaryDirectory(prefix="treeldpc-") as scratch:
+    with scratch_folder() as scratch:
         env = dict(os.environ)
         if row.before:
-            _treeldpc(row, row.before.split(), Path(scratch))
-            env["XDG_CACHE_HOME"] = scratch
-        return _treeldpc(row, row.command.split(), Path(scratch), env)[1]
+            _treeldpc(row, row.before.split(), scratch)
+            env["XDG_CACHE_HOME"] = str(scratch)
+        return _treeldpc(row, row.command.split(), scratch, env)[1]
+
+
+def _planned(folder: Path, measured: Mapping[str, Any]) -> Figures:
+    """What the planner expects of a core on the channel at which it was measured, and how far off that is."""
+    blueprint = load_folder(folder)
+    if not (blueprint.target and measured["cycles_per_frame"] and measured["fmax_mhz"]) or measured["ebn0"] is None:
+        return {}
+    core = forecast(replace(blueprint, goal=Goal(at_ebn0=measured["ebn0"])), blueprint.target)
+    figures: Figures = {"estimated_cycles": core.cycles_per_frame, "estimated_mhz": core.clock_mhz}
+    for name, key in {"cycles": "cycles_per_frame", "mhz": "fmax_mhz", "luts": "luts"}.items():
+        error = {**measured, **figures}[f"estimated_{name}"] / measured[key] - 1
+        figures |= {f"{name}_error": error, f"{name}_error_size": abs(error)}
+    return figures
 
 
 def _loss(folder: Path) -> float | None:

@@ -1,7 +1,9 @@
 """A benchmark and its targets, and short ways to write the usual ones."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 WIMAX = "WIMAX"
 """Stands in a command for the matrix file that the user supplies."""
@@ -15,6 +17,7 @@ class Kind(StrEnum):
     COMMAND = "command"
     MONTE_CARLO = "monte-carlo"
     LOSS = "loss"
+    FUNCTION = "function"
 
 
 @dataclass(frozen=True)
@@ -39,14 +42,28 @@ class Goal:
 
 
 @dataclass(frozen=True)
+class Table:
+    """A table of the page, at the mark `<!-- bench: name -->`. Each column has a title and a format of the figures."""
+
+    name: str
+    columns: Mapping[str, str]
+
+
+@dataclass(frozen=True)
 class Row:
-    """`command` holds the arguments of `treeldpc`. `before` is another command, which is run first and not timed."""
+    """`command` holds the arguments of `treeldpc`. `before` is another command, which is run first and not timed.
+
+    A row stands in the table of its kind, unless it has its own. One of kind FUNCTION takes its figures from
+    `function`, and its `command` is the nearest that a user could run.
+    """
 
     name: str
     kind: Kind
     command: str
     goals: tuple[Goal, ...] = ()
     before: str = ""
+    table: Table | None = None
+    function: Callable[[], dict[str, Any]] | None = None
 
     @property
     def needs_wimax(self) -> bool:
@@ -54,8 +71,8 @@ class Row:
         return WIMAX in self.command.split()
 
 
-def core(name: str, options: str, *goals: Goal) -> Row:
-    return Row(name, Kind.CORE, f"measure {options}", goals)
+def core(name: str, options: str, *goals: Goal, table: Table | None = None) -> Row:
+    return Row(name, Kind.CORE, f"measure {options}", goals, table=table)
 
 
 def bitstream(name: str, options: str, *goals: Goal) -> Row:
