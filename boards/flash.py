@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from treeldpc.common import tools
-from treeldpc.common.errors import CheckFailed, Missing, TreeLdpcError
+from treeldpc.common.errors import BadInput, CheckFailed, Missing, TreeLdpcError
 from treeldpc.common.progress import step
 
 from .catalog import Board
@@ -75,10 +75,10 @@ def flash(bitstream: Path, board: Board, *, persistent: bool = False, serial: st
 
     It goes into flash memory, and is read back from there, if `persistent` or if the family has no other way.
     """
-    options = ["-b", board.loader]
+    options = loader_options(board)
     if serial is not None:
         options += ["--busdev-num", _usb_address(serial)]
-    if not board.family.tools.loads_sram:
+    if not board.flow.tools.loads_sram:
         options += ["--verify"]
     elif persistent:
         options += ["-f", "--verify"]
@@ -92,6 +92,13 @@ def flash(bitstream: Path, board: Board, *, persistent: bool = False, serial: st
                     raise kind(explanation.format(board=board.name, part=board.part) + _quoted(output))
             how = tools.ending(result.returncode) if result.returncode else "reported a failure"
             raise CheckFailed(f"{board.name} was not loaded: {LOADER} {how}{_quoted(output)}")
+
+
+def loader_options(board: Board) -> list[str]:
+    """What tells the loader how the board is connected. Raises BadInput if the board does not say."""
+    if board.wiring and not board.loader:
+        raise BadInput(f"the file of board {board.name} has neither `loader` nor `cable`; add one, to use {LOADER}")
+    return [*board.loader]
 
 
 def _usb_address(serial: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from treeldpc.common.integers import ceil_div
 
@@ -13,19 +13,16 @@ from .family import (
     CannotRetune,
     Device,
     Fabric,
-    Family,
     Pin,
     Pll,
     PllSetting,
     Rating,
     Ratings,
+    RoutedFamily,
     Tools,
     input_dividers,
 )
 from .resources import Resources
-
-if TYPE_CHECKING:
-    from amaranth.build import Platform
 
 _NAME = "ecp5"
 
@@ -34,6 +31,14 @@ _NAME = "ecp5"
 _CLOCK_TREE_MHZ = {"6": 257, "7": 303, "8": 370}
 _PULSE_PS = {"6": 2359, "7": 1967, "8": 1842}
 _READ_BEFORE_WRITE_PULSE_PS = {"6": 3235, "7": 2581, "8": 2335}
+_SPEED = {"6": 1, "7": 1.12, "8": 1.26}
+
+_SIZES = {  # LUTs, block RAMs, and the packages that not all sizes come in
+    12: (12_144, 32, ("CABGA256",)),
+    25: (24_288, 56, ("CABGA256",)),
+    45: (43_848, 108, ("CABGA256", "CABGA554")),
+    85: (83_640, 208, ("CABGA554", "CABGA756")),
+}
 
 _PLL = """\
   wire feedback;
@@ -70,14 +75,21 @@ def _ratings(_part: str, speed: str) -> Ratings:
     return Ratings(Rating(_CLOCK_TREE_MHZ[speed], "clock tree"), usual, of_cell)
 
 
-def _package_options(platform: "Platform") -> list[str]:
-    return ["--package", platform.package.replace("BG", "CABGA").replace("MG", "CSFBGA"), "--speed", platform.speed]
+def _devices() -> Iterator[tuple[str, Device]]:
+    for series, prefix in (("LFE5U", ""), ("LFE5UM", "um-"), ("LFE5UM5G", "um5g-")):
+        grades = {"8": _SPEED["8"]} if "5G" in series else _SPEED
+        for size, (luts, brams, packages) in _SIZES.items():
+            if size > 12 or not prefix:
+                fill = 1 if size == 12 else None  # the 12F is half of a 25F's die
+                packages = ("CABGA381", "CSFBGA285", *packages, *["TQFP144"] * (size < 85 and not prefix))
+                option, capacity = f"--{prefix}{size}k", Resources(luts, luts, brams)
+                yield f"{series}-{size}F", Device(_NAME, option, capacity, 120, "", fill, packages, grades)
 
 
 def _lpf(pins: Sequence[Pin], oscillator_mhz: float, core_mhz: float) -> list[str]:
     lines = [f'FREQUENCY PORT "clk" {oscillator_mhz:g} MHz;', f'FREQUENCY NET "{CORE_CLOCK}" {core_mhz:g} MHz;']
     for pin in pins:
-        attributes = " ".join(f"{name}={value}" for name, value in pin.attributes.items())
+        attributes = f"IO_TYPE={pin.io_standard or 'LVCMOS33'}{' PULLMODE=UP' * pin.pull_up}"
         lines += [f'LOCATE COMP "{pin.port}" SITE "{pin.site}";', f'IOBUF PORT "{pin.port}" {attributes};']
     return lines
 
@@ -113,15 +125,10 @@ def _retuned(folder: Path, _device_options: Sequence[str], old: PllSetting, new:
     return text
 
 
-FAMILY = Family(
+FAMILY = RoutedFamily(
     name=_NAME,
     title="ECP5",
-    devices={
-        "LFE5U-12F": Device(_NAME, "--12k", Resources(12_144, 12_144, 32), 120, fill=1),  # half of a 25F's die
-        "LFE5U-25F": Device(_NAME, "--25k", Resources(24_288, 24_288, 56), 120),
-        "LFE5U-45F": Device(_NAME, "--45k", Resources(43_848, 43_848, 108), 120),
-        "LFE5U-85F": Device(_NAME, "--85k", Resources(83_640, 83_640, 208), 120),
-    },
+    devices=dict(_devices()),
     fabric=Fabric(
         block_shapes=((512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1)),
         small_memory=_lut_ram,
@@ -133,11 +140,15 @@ FAMILY = Family(
         tester_fill=0.85,
         link=Resources(470, 300, 1),
     ),
+    synthesis="synth_ecp5 -nowidelut",
+    package_names={"BG": "CABGA", "MG": "CSFBGA", "TG": "TQFP"},
+    io_standards=(
+        *("LVCMOS33", "LVCMOS25", "LVCMOS18", "LVCMOS15", "LVCMOS12", "LVTTL33", "LVDS", "LVPECL33"),
+        *("SSTL18_I", "SSTL15_I", "SSTL135_I", "SSTL18D_I", "SSTL15D_I", "SSTL135D_I"),
+    ),
     tools=Tools(
-        synthesis="synth_ecp5 -nowidelut",
         nextpnr="nextpnr-ecp5",
         options=("--placer-heap-beta", "0.55", "--placer-heap-timingweight", "25", "--placer-heap-critexp", "4"),
-        package_options=_package_options,
         pins_option="--lpf",
         constraints=_lpf,
         outputs={"--textcfg": CONFIGURATION},
@@ -149,6 +160,12 @@ FAMILY = Family(
         loads_sram=True,
         improve=improve,
     ),
-    pll=Pll(range_mhz=(10, 250), settings=_pll_settings, verilog=lambda _on_pad: _PLL, retuned=_retuned),
+    pll=Pll(
+        range_mhz=(10, 250),
+        fastest_input_mhz=400,
+        settings=_pll_settings,
+        verilog=lambda _on_pad: _PLL,
+        retuned=_retuned,
+    ),
     ratings=_ratings,
 )

@@ -1,16 +1,13 @@
 """What the cost models and the flow need to know of an FPGA family."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from treeldpc.common.errors import CheckFailed
 
 from .resources import Resources
-
-if TYPE_CHECKING:
-    from amaranth.build import Platform
 
 CONFIGURATION = "routed.config"
 """The text that nextpnr writes and the packer reads."""
@@ -43,26 +40,27 @@ class Fabric:
     """The share of the LUTs past which an error-rate tester is not worth the congestion."""
     link: Resources
     """The UART link without the tester, at a beat that is usual for the family."""
+    lut_scale: float = 1
+    """The family's LUTs for each four-input LUT that the cost models count."""
 
 
 @dataclass(frozen=True)
 class Pin:
-    """A port of a board's top module and its place on the package. `inverted` means active low."""
+    """A port of a board's top module and its place on the package. `io_standard` is empty for the usual one."""
 
     port: str
     site: str
-    inverted: bool
-    attributes: dict[str, object]
+    io_standard: str = ""
+    active_low: bool = False
+    pull_up: bool = False
 
 
 @dataclass(frozen=True)
 class Tools:
     """Tool names and options, and the names under which nextpnr counts resources."""
 
-    synthesis: str
     nextpnr: str
     options: tuple[str, ...]
-    package_options: Callable[["Platform"], list[str]]
     pins_option: str
     constraints: Callable[[Sequence[Pin], float, float], list[str]]
     """The lines of a constraints file, from the pins, the oscillator's frequency and the core's, both in MHz."""
@@ -113,6 +111,7 @@ class Pll:
 
     range_mhz: tuple[float, float]
     """The top is what the clock tree of every device can follow."""
+    fastest_input_mhz: float
     settings: Callable[[float], Iterator[PllSetting]]
     """Every legal setting for an oscillator of so many MHz. The first for a frequency is the best."""
     verilog: Callable[[bool], str]
@@ -131,7 +130,8 @@ class Pll:
 class Device:
     """An FPGA. `option` selects it in nextpnr; `usual_mhz` is what a well-pipelined core reaches on it.
 
-    `fill` replaces the family's, for a device that routes at any load.
+    `fill` replaces the family's, for a device that routes at any load. `packages` are named as in nextpnr.
+    `speed_grades` says how much faster than `usual_mhz` each is. The first of either is assumed where none is given.
     """
 
     family: str
@@ -140,6 +140,8 @@ class Device:
     usual_mhz: float
     synthesis_options: str = ""
     fill: float | None = None
+    packages: tuple[str, ...] = ()
+    speed_grades: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -150,6 +152,24 @@ class Family:
     title: str
     devices: Mapping[str, Device]
     fabric: Fabric
+    synthesis: str
+    """The Yosys command."""
+
+
+@dataclass(frozen=True)
+class CountedFamily(Family):
+    """A family that is only synthesised. `cells` says what each of Yosys's cells takes, by a pattern of its name."""
+
+    cells: Mapping[str, Resources]
+
+
+@dataclass(frozen=True)
+class RoutedFamily(Family):
+    """A family that nextpnr knows. `package_names` turns the letters in an order code into nextpnr's."""
+
+    package_names: Mapping[str, str]
+    io_standards: tuple[str, ...]
+    """Those that a board may name for a pin."""
     tools: Tools
     pll: Pll
     ratings: Callable[[str, str], Ratings]

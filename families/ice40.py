@@ -15,12 +15,12 @@ from .family import (
     CannotRetune,
     Device,
     Fabric,
-    Family,
     Pin,
     Pll,
     PllSetting,
     Rating,
     Ratings,
+    RoutedFamily,
     Tools,
     input_dividers,
 )
@@ -48,6 +48,11 @@ _PAD_PLL = """\
 """
 
 
+def _device(name: str, cells: int, brams: int, packages: str) -> Device:
+    usual_mhz, options = {"up": (40, "-device u"), "hx": (100, ""), "lp": (68, "-device lp")}[name[:2]]
+    return Device(_NAME, f"--{name}", Resources(cells, cells, brams), usual_mhz, options, packages=(*packages.split(),))
+
+
 def _registers(depth: int, width: int) -> Resources | None:
     """There is no LUT RAM, so the smallest memories are flip-flops and multiplexers."""
     return Resources(2 * depth * width, depth * width + width) if depth * width < 64 else None
@@ -65,7 +70,7 @@ def _ratings(part: str, _speed: str) -> Ratings:
 
 
 def _pcf(pins: Sequence[Pin], oscillator_mhz: float, core_mhz: float) -> list[str]:
-    lines = [f"set_io {'-pullup yes ' * bool(pin.attributes.get('PULLUP'))}{pin.port} {pin.site}" for pin in pins]
+    lines = [f"set_io {'-pullup yes ' * pin.pull_up}{pin.port} {pin.site}" for pin in pins]
     return [*lines, f"set_frequency board_clk {oscillator_mhz:g}", f"set_frequency {CORE_CLOCK} {core_mhz:g}"]
 
 
@@ -125,12 +130,18 @@ def _sections(text: str) -> dict[str, str]:
     return {name: body.strip() for name, _, body in parts if not name.startswith(("sym ", "comment"))}
 
 
-FAMILY = Family(
+FAMILY = RoutedFamily(
     name=_NAME,
     title="iCE40",
     devices={
-        "iCE40UP5K": Device(_NAME, "--up5k", Resources(5_280, 5_280, 30), 40, "-device u"),
-        "iCE40HX8K": Device(_NAME, "--hx8k", Resources(7_680, 7_680, 32), 100),
+        "iCE40UP3K": _device("up3k", 2_800, 20, "uwg30"),
+        "iCE40UP5K": _device("up5k", 5_280, 30, "sg48 uwg30"),
+        "iCE40HX1K": _device("hx1k", 1_280, 16, "tq144 cb132 vq100"),
+        "iCE40HX4K": _device("hx4k", 3_520, 20, "tq144 bg121 cb132"),
+        "iCE40HX8K": _device("hx8k", 7_680, 32, "ct256 bg121 cb132 cm225"),
+        "iCE40LP1K": _device("lp1k", 1_280, 16, "cm121 cb121 cb81 cm36 cm49 cm81 qn84 swg16tr"),
+        "iCE40LP4K": _device("lp4k", 3_520, 20, "cm225 cm121 cm81"),
+        "iCE40LP8K": _device("lp8k", 7_680, 32, "cm225 cm121 cm81"),
     },
     fabric=Fabric(
         block_shapes=((256, 16), (512, 8), (1024, 4), (2048, 2)),
@@ -143,11 +154,12 @@ FAMILY = Family(
         tester_fill=0.95,
         link=Resources(500, 220, 1),
     ),
+    synthesis="synth_ice40",
+    package_names={},
+    io_standards=(),
     tools=Tools(
-        synthesis="synth_ice40",
         nextpnr=_NEXTPNR,
         options=(),
-        package_options=lambda platform: ["--package", platform.package.lower()],
         pins_option="--pcf",
         constraints=_pcf,
         outputs={"--asc": CONFIGURATION, "--write": _ROUTED},
@@ -160,6 +172,7 @@ FAMILY = Family(
     ),
     pll=Pll(
         range_mhz=(16, 150),
+        fastest_input_mhz=133,
         settings=_pll_settings,
         verilog=lambda on_pad: _PAD_PLL if on_pad else _PLL,
         retuned=_retuned,

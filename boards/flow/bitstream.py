@@ -1,6 +1,7 @@
 """Building a bitstream: the decoder behind the link, routed once, with the PLL then set to a clock that closes."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -20,12 +21,12 @@ from ..catalog import Board
 from ..link.cost import tester_resources
 from ..link.gateware.top import LINK_MODULE, link_verilog
 from .facts import core_estimate, design_facts
-from .pins import constraints
+from .pins import check_pins
 from .pll import check_clock, fastest_setting, pll_settings
 from .seeds import Search, route_best
 from .steps import cached, content_key
 from .toolchain import CRITICAL_PATH, NETLIST, Netlist, NoFit, Routed, goal_mhz, pack, synthesise
-from .top import BOARD_MODULE, board_verilog
+from .top import BOARD_MODULE, board_verilog, constraints
 
 FORMAT = 1
 SUMMARY = "bitstream.json"
@@ -52,23 +53,26 @@ def build_bitstream(
     tester: bool | None = None,
     margin_percent: float = DEFAULT_MARGIN_PERCENT,
     search: Search | None = None,
+    judge: Callable[[float], dict[str, Any]] = lambda _mhz: {},
 ) -> Bitstream:
     """Build for the folder's decoder, redoing only what is out of date.
 
     The clock is the fastest that closes with the margin, up to `clock_mhz`.
-    With `tester` None, one is included if it fits.
+    With `tester` None, one is included if it fits. `judge` gives further figures for the clock that is chosen.
     """
-    search = search or Search()
+    search, provisional = search or Search(), _provisional_setting(board)
     if clock_mhz is not None:
         check_clock(board, clock_mhz)
     if tester and tester_resources(blueprint, board.device.family) is None:
         raise BadInput(f"{blueprint.design.code.name} is too large for the error-rate tester; drop --tester")
     if problem := disagreement(folder, blueprint):  # the link would name one design while the core was another
         raise BadInput(problem)
-    tools.find(board.family.tools.packer[0])  # better to miss it now than after routing
+    tools.find(board.flow.tools.packer[0])  # better to miss it now than after routing
     home = _home(folder, board)
-    path = home / f"decoder{board.family.tools.bitstream_suffix}"
+    path = home / f"decoder{board.flow.tools.bitstream_suffix}"
     with exclusive(home):
+        if board.text:
+            check_pins(home / "pins", board, provisional)
         routed, tester = _routed(folder, blueprint, board, tester, search)
         fmax_mhz, link_fmax_mhz = _closing_clocks(routed)
         setting = _chosen_setting(board, fmax_mhz, margin_percent, clock_mhz)
@@ -91,6 +95,7 @@ def build_bitstream(
             "link_fmax_mhz": link_fmax_mhz,
             "critical_path": str(routed.folder / CRITICAL_PATH),
             "tool_seconds": round(routed.netlist.seconds + routed.seconds, 1),
+            **judge(setting.mhz),
         }
         write_atomic(path, bits)
         write_atomic(home / SUMMARY, json.dumps(figures, indent=2) + "\n")
@@ -204,12 +209,12 @@ def _chosen_setting(board: Board, fmax_mhz: float, margin_percent: float, reques
 
 def _packed(routed: Routed, setting: PllSetting) -> Path:
     board, folder = routed.netlist.board, routed.folder
-    packer, *options = board.family.tools.packer
+    packer, *options = board.flow.tools.packer
     packed = folder / "packed.bits"
 
     def make() -> dict[str, Any]:
         with step(f"Setting the clock to {setting.mhz:.2f} MHz and writing the bitstream"):
-            retuned = board.family.pll.retuned(folder, board.device_options, _provisional_setting(board), setting)
+            retuned = board.flow.pll.retuned(folder, board.device_options, _provisional_setting(board), setting)
             write_atomic(folder / "final.config", retuned)
             tools.run(packer, [*options, "final.config", packed.name], cwd=folder)
         return {}

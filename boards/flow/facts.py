@@ -5,20 +5,23 @@ from pathlib import Path
 from typing import Any
 
 from treeldpc.hdl.blueprint import Blueprint
+from treeldpc.hdl.core.port_format import Ports
 from treeldpc.hdl.cost.resources import Resources
-from treeldpc.hdl.plan.planner import estimate
+from treeldpc.hdl.plan.forecast import forecast
 
 from ..catalog import Board
 
 
-def design_facts(folder: Path, blueprint: Blueprint, board: Board) -> dict[str, Any]:
-    """The keys with which a result says what it is a result of."""
-    design, code = blueprint.design, blueprint.design.code
+def design_facts(folder: Path, blueprint: Blueprint, board: Board, number: int = 0) -> dict[str, Any]:
+    """The keys with which a result says what it is a result of. `number` picks one of a core's several codes."""
+    design = Ports(blueprint, number).design
+    code = design.code
     return {
         "folder": str(folder),
         "code": code.name,
         "n": code.n,
-        "k": code.k,
+        "k": design.encoder.k,
+        "field": design.field,
         "edges": code.edges,
         "shape": str(blueprint.shape),
         **asdict(blueprint.shape),
@@ -31,5 +34,4 @@ def design_facts(folder: Path, blueprint: Blueprint, board: Board) -> dict[str, 
 
 def core_estimate(blueprint: Blueprint, board: Board) -> Resources:
     """What the planner expects the core alone to take."""
-    design = blueprint.design
-    return estimate(design.code, design.arithmetic, blueprint.shape, board.device.family).resources
+    return forecast(blueprint, board.target).resources

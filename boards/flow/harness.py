@@ -3,19 +3,20 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from amaranth.lib import wiring
-
 from treeldpc.common.locks import exclusive
+from treeldpc.families.family import CountedFamily
 from treeldpc.hdl.blueprint import Blueprint
-from treeldpc.hdl.core.decoder import port_signature
+from treeldpc.hdl.core.port_format import Ports
 from treeldpc.hdl.cost.resources import Resources
 from treeldpc.hdl.output.stored import VERILOG
 
 from ..catalog import Board
+from .counting import count_cells
 from .seeds import Search, route_best
 from .toolchain import Routed, pack, synthesise
 
 _TOP = "treeldpc__harness"
+_STATUS_BITS = 16
 
 # Synthesis sees neither through the registers nor into the core, so it can simplify nothing across the ports. The
 # input registers hold their own values: unlike a shift register's wiring, that pulls on nothing in placement.
@@ -48,8 +49,12 @@ class CoreBuild:
 
 
 def build_core(folder: Path, blueprint: Blueprint, board: Board, search: Search | None) -> CoreBuild:
-    """Synthesise the folder's decoder, and place and route it unless `search` is None."""
+    """Synthesise the folder's decoder, and place and route it unless `search` is None or nextpnr cannot."""
     work = folder / "measure" / board.name
+    if isinstance(board.family, CountedFamily):
+        with exclusive(work):
+            counted = count_cells(work, board.family, (folder / VERILOG).read_bytes(), blueprint.top)
+        return CoreBuild(work, counted, True, None)
     harness, registers = _harness(blueprint)
     sources = {VERILOG: (folder / VERILOG).read_bytes(), "harness.v": harness.encode()}
     with exclusive(work):
@@ -62,12 +67,14 @@ def build_core(folder: Path, blueprint: Blueprint, board: Board, search: Search 
 
 def _harness(blueprint: Blueprint) -> tuple[str, int]:
     """The Verilog, and how many flip-flops it adds."""
-    used = {"i": 1, "o": 0}
+    ports, used = Ports(blueprint), {"i": 1, "o": 0}
+    streams = (("s_axis", "io", ports.in_bytes, ports.user_bits), ("m_axis", "oi", ports.out_bytes, _STATUS_BITS))
     connections = [".rst(i[0])"]
-    for name, member in port_signature(blueprint.shape.beat).members.items():
-        bus = "i" if member.flow == wiring.In else "o"
-        connections.append(f".{name}({bus}[{used[bus]} +: {member.shape}])")
-        used[bus] += member.shape
+    for stream, buses, data_bytes, user_bits in streams:
+        for name, width in {"tdata": 8 * data_bytes, "tuser": user_bits, "tvalid": 1, "tready": 1, "tlast": 1}.items():
+            bus = buses[name == "tready"]
+            connections.append(f".{stream}_{name}({bus}[{used[bus]} +: {width}])")
+            used[bus] += width
     text = _TEMPLATE.format(
         harness=_TOP, top=blueprint.top, inputs=used["i"], outputs=used["o"], connections=",\n    ".join(connections)
     )

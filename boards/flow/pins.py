@@ -1,52 +1,42 @@
-"""The pins of a board's top module, from amaranth-boards, and their constraints."""
+"""Trying a board file's pins on an almost empty design, so that a mistake shows in seconds and names its key."""
 
-from dataclasses import dataclass
+import re
+from pathlib import Path
 
-from amaranth.build import Platform, Resource, Subsignal
-
-from treeldpc.families.family import Pin
+from treeldpc.common import tools
+from treeldpc.common.errors import BadInput
+from treeldpc.families.family import PllSetting
 
 from ..catalog import Board
+from .toolchain import DEFAULT_SEED, NoFit, goal_mhz, route, synthesise
+from .top import BOARD_MODULE, board_verilog, constraints
 
-_LEDS = 4
-
-
-@dataclass(frozen=True)
-class Pinout:
-    """`link` is the clock and the UART's two lines."""
-
-    link: list[Pin]
-    leds: list[Pin]
-    held_high: list[Pin]
+_STAND_IN = b"""\
+module stand_in(input clk, input rst, input core_clk, input uart_rx, output reg uart_tx, output reg [3:0] leds);
+  always @(posedge clk) leds <= {leds, uart_rx ^ rst};
+  always @(posedge core_clk) uart_tx <= !uart_tx;
+endmodule
+"""
 
 
-def pinout(board: Board) -> Pinout:
-    """The pins that a bitstream uses."""
-    platform = board.platform()
-    leds = [resource for (name, _), resource in platform.resources.items() if name == "led"][:_LEDS]
-    uart = platform.lookup("uart")
-    return Pinout(
-        link=[
-            _pin(platform, "clk", platform.lookup(platform.default_clk)),
-            _pin(platform, "uart_rx", uart, "rx"),
-            _pin(platform, "uart_tx", uart, "tx"),
-        ],
-        leds=[_pin(platform, f"leds[{index}]", led) for index, led in enumerate(leds)],
-        held_high=[_pin(platform, f"{name}_{part}", platform.lookup(name), part) for name, part in board.held_high],
-    )
+def check_pins(work: Path, board: Board, setting: PllSetting) -> None:
+    """Raise BadInput if nextpnr cannot place the board's pins and PLL."""
+    sources = {"link.v": _STAND_IN, "board.v": board_verilog(board, "stand_in", setting).encode()}
+    netlist = synthesise(work, board, sources, BOARD_MODULE, constraints(board, goal_mhz(board)))
+    try:
+        route(netlist, DEFAULT_SEED)
+    except (tools.ToolFailed, NoFit) as error:
+        failure = error.__cause__ or error
+        said = re.search(r"^ERROR: (.*)", getattr(failure, "output", ""), re.MULTILINE)
+        if not said:
+            raise
+        keys = " or ".join(f"`{key}`" for key in _suspects(board, said[1]))
+        raise BadInput(f"the file of board {board.name} has a mistake in {keys}; nextpnr says: {said[1]}") from error
 
 
-def constraints(board: Board, core_mhz: float) -> str:
-    """The constraints file. `core_mhz` overrides what nextpnr would derive from the PLL's settings."""
-    groups = pinout(board)
-    pins = [*groups.link, *groups.leds, *groups.held_high]
-    lines = board.family.tools.constraints(pins, board.oscillator_hz / 1e6, core_mhz)
-    return "".join(f"{line}\n" for line in lines)
-
-
-def _pin(platform: Platform, port: str, resource: Resource, part: str = "") -> Pin:
-    signal: Subsignal = next(sub for sub in resource.ios if sub.name == part) if part else resource
-    (pins,) = signal.ios
-    connector_sites = dict(pair for connector in platform.connectors.values() for pair in connector)
-    (site,) = pins.map_names(connector_sites, resource)
-    return Pin(port, site, pins.invert, {**resource.attrs, **signal.attrs})
+def _suspects(board: Board, error: str) -> list[str]:
+    if "PLL" in error:
+        return ["pins.clock", "pll_on_pad"]
+    quoted = {name.partition("$")[0] for name in re.findall(r"'(.*?)'", error)}
+    pins = board.wiring.pins.items()
+    return [key for key, pin in pins if quoted & {pin.port, pin.site}] or ["pins"]

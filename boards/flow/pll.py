@@ -8,9 +8,9 @@ from ..catalog import Board
 
 def pll_settings(board: Board) -> list[PllSetting]:
     """One setting for each frequency, slowest first."""
-    low, high = board.family.pll.range_mhz
+    oscillator_mhz, (low, high) = board.oscillator_hz / 1e6, board.flow.pll.range_mhz
     settings: dict[float, PllSetting] = {}
-    for setting in board.family.pll.settings(board.oscillator_hz / 1e6):
+    for setting in board.flow.pll.settings(oscillator_mhz):
         if low <= setting.mhz <= high:
             settings.setdefault(round(setting.mhz, 6), setting)
     return [settings[mhz] for mhz in sorted(settings)]

@@ -88,7 +88,7 @@ def synthesise(work: Path, board: Board, sources: Mapping[str, bytes], top: str,
     """Run Yosys on `sources`, which maps file names to Verilog."""
     # Yosys gets what the key covers: it names cells after their lines, and the names sway the placer.
     sources = {name: without_comments(text) for name, text in sources.items()}
-    improve = board.family.tools.improve
+    improve = board.flow.tools.improve
     output = _UNIMPROVED if improve else NETLIST
     script = f"read_verilog {' '.join(sources)}\n{board.synthesis} -top {top} -json {output}\n"
     key = content_key(tools.identity("yosys"), script, sorted(sources.items()))
@@ -101,7 +101,7 @@ def synthesise(work: Path, board: Board, sources: Mapping[str, bytes], top: str,
             tools.run("yosys", ["-q", "-l", "yosys.log", "-s", "synthesis.ys"], cwd=work)
         return {"seconds": time.monotonic() - started}
 
-    tools.find(board.family.tools.nextpnr)  # better to miss it now than after minutes of synthesis
+    tools.find(board.flow.tools.nextpnr)  # better to miss it now than after minutes of synthesis
     result = cached(work / "synthesis.stamp", key, [work / output], make)
     key = _improved(work, key, improve, board.ram_registers) if improve else key
     return Netlist(work, board, pins, key, result["seconds"])
@@ -123,7 +123,7 @@ def _improved(work: Path, key: str, improve: Callable[[dict[str, Any], bool], No
 
 def pack(netlist: Netlist) -> Usage:
     """Count the device's cells exactly, without placing them."""
-    work, family = netlist.work, netlist.board.family.tools
+    work, family = netlist.work, netlist.board.flow.tools
     arguments = [*_design_arguments(netlist), "--pack-only", "--report", "pack.json"]
 
     def make() -> dict[str, Any]:
@@ -208,12 +208,12 @@ def _capped(netlist: Netlist, paths_mhz: Mapping[str, float]) -> dict[str, Ratin
 
 def goal_mhz(board: Board) -> float:
     """The clock that nextpnr aims for. It is the same whatever clock is asked for, so one routing serves them all."""
-    return board.device.usual_mhz * _AMBITION
+    return board.usual_mhz * _AMBITION
 
 
 def _routing(netlist: Netlist, seed: int) -> tuple[Path, list[str], list[Path]]:
     """A seed's folder, nextpnr's arguments, and the files that must be there afterwards."""
-    name, family = f"seed{seed}", netlist.board.family.tools
+    name, family = f"seed{seed}", netlist.board.flow.tools
     folder = netlist.work / name
     arguments = [*_design_arguments(netlist), *family.options, "--seed", str(seed), "--report", f"{name}/report.json"]
     outputs = [folder / CRITICAL_PATH]
@@ -226,17 +226,17 @@ def _routing(netlist: Netlist, seed: int) -> tuple[Path, list[str], list[Path]]:
 
 def _design_arguments(netlist: Netlist) -> list[str]:
     board = netlist.board
-    option = board.family.tools.pins_option
+    option = board.flow.tools.pins_option
     pins = [option, _PINS] if netlist.pins else [f"{option}-allow-unconstrained"]
     timing = ["--freq", f"{goal_mhz(board):g}", "--timing-allow-fail", "--ignore-rel-clk"]
     return [*board.device_options, "--json", NETLIST, *pins, *timing]
 
 
 def _nextpnr_key(netlist: Netlist, arguments: Sequence[str]) -> str:
-    return content_key(netlist.key, netlist.pins, tools.identity(netlist.board.family.tools.nextpnr), arguments)
+    return content_key(netlist.key, netlist.pins, tools.identity(netlist.board.flow.tools.nextpnr), arguments)
 
 
 def _nextpnr(netlist: Netlist, arguments: Sequence[str], log: Path, seconds: float | None = None) -> str:
     if netlist.pins:
         write_atomic(netlist.work / _PINS, netlist.pins)
-    return tools.run(netlist.board.family.tools.nextpnr, arguments, cwd=netlist.work, log=log, seconds=seconds).stdout
+    return tools.run(netlist.board.flow.tools.nextpnr, arguments, cwd=netlist.work, log=log, seconds=seconds).stdout

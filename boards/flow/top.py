@@ -3,13 +3,12 @@
 from treeldpc.families.family import CORE_CLOCK, PllSetting
 
 from ..catalog import Board
-from .pins import pinout
 
 BOARD_MODULE = "treeldpc__board"
 
 _TOP = """\
 // The top of a bitstream for {board}. The PLL's dividers here are provisional: they are set after routing.
-module {top} (input clk, input uart_rx, output uart_tx, output [{leds}-1:0] leds{extra_ports});
+module {top} (input clk, input uart_rx, output uart_tx{extra_ports});
   wire board_clk, {core_clk}, locked;
 {pll}
   // The lock signal is asynchronous to the oscillator.
@@ -24,18 +23,23 @@ module {top} (input clk, input uart_rx, output uart_tx, output [{leds}-1:0] leds
 """
 
 
+def constraints(board: Board, core_mhz: float) -> str:
+    """The constraints file. `core_mhz` overrides what nextpnr would derive from the PLL's settings."""
+    lines = board.flow.tools.constraints([*board.wiring.pins.values()], board.oscillator_hz / 1e6, core_mhz)
+    return "".join(f"{line}\n" for line in lines)
+
+
 def board_verilog(board: Board, link_module: str, setting: PllSetting) -> str:
     """The text of module `BOARD_MODULE`."""
-    pins = pinout(board)
-    pll = board.family.pll.verilog(board.pll_on_pad)
+    pins = board.wiring
+    pll = board.flow.pll.verilog(pins.pll_on_pad)
     parameters = ", ".join(f".{name}({value})" for name, value in setting.parameters.items())
-    drives = {pin.port: f"{'!' * pin.inverted}status[{index}]" for index, pin in enumerate(pins.leds)}
-    drives |= {pin.port: "1'b1" for pin in pins.held_high}
+    drives = {pin.port: f"{'!' * pin.active_low}status[{index}]" for index, pin in enumerate(pins.leds)}
+    ports = [f"output [{len(pins.leds)}-1:0] leds"] * bool(pins.leds) + [f"input {pin.port}" for pin in pins.pulled_up]
     return _TOP.format(
         board=board.name,
         top=BOARD_MODULE,
-        leds=len(pins.leds),
-        extra_ports="".join(f", output {pin.port}" for pin in pins.held_high),
+        extra_ports="".join(f", {port}" for port in ports),
         core_clk=CORE_CLOCK,
         pll=pll.format(parameters=parameters, core_clk=CORE_CLOCK),
         link=link_module,

@@ -7,6 +7,7 @@ from treeldpc.boards.catalog import Board
 from treeldpc.boards.flow.bitstream import DEFAULT_MARGIN_PERCENT, Bitstream, build_bitstream
 from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.output.measured import record_measured
+from treeldpc.sim.benchmarks.verdict import verdict, verdict_text
 
 from ..arguments.design import add_design_options, generated
 from ..arguments.placing import add_placing_options, board_to_build, limit_text, search_from
@@ -17,7 +18,7 @@ _SUMMARY = """\
 {code} on {board}: {shape}, {has} the error-rate tester
   size   {luts:,} LUTs, {ffs:,} FFs, {brams} block RAMs (the device has {capacity})
   timing closes up to {fmax_mhz:.2f} MHz with seed {seed}{limit}
-  clock  {clock_mhz:.2f} MHz, which keeps a margin of {margin_percent:g}% or more
+  clock  {clock_mhz:.2f} MHz, which keeps a margin of {margin_percent:g}% or more{outcome}
 wrote {bitstream}"""
 
 
@@ -54,6 +55,7 @@ def build(args: argparse.Namespace, folder: Path, blueprint: Blueprint, board: B
         tester=args.tester,
         margin_percent=args.margin,
         search=search_from(args),
+        judge=lambda mhz: verdict(folder, blueprint, board, mhz),
     )
     record_measured(folder, blueprint, built.figures)
     return built
@@ -63,10 +65,12 @@ def summary(built: Bitstream) -> str:
     """A few lines for the user."""
     tester = "with" if built.figures["tester"] else "without"
     limit = limit_text(built.figures["limited_by"])
-    return _SUMMARY.format(**built.figures, has=tester, limit=limit, capacity=built.board.device.capacity)
+    outcome = f"\n  goal   {verdict_text(built.figures)}" if built.figures["goal"] else ""
+    capacity = built.board.device.capacity
+    return _SUMMARY.format(**built.figures, has=tester, limit=limit, outcome=outcome, capacity=capacity)
 
 
 def run(args: argparse.Namespace) -> Report:
     folder, blueprint = generated(args)
     built = build(args, folder, blueprint, board_to_build(args, blueprint))
-    return Report(built.figures, summary(built))
+    return Report(built.figures, summary(built), failed=built.figures["goal_met"] is False)

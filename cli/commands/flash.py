@@ -2,7 +2,7 @@
 
 import argparse
 
-from treeldpc.boards.flash import LOADER, flash
+from treeldpc.boards.flash import LOADER, flash, loader_options
 from treeldpc.common import tools
 from treeldpc.common.progress import notice
 
@@ -31,6 +31,7 @@ def run(args: argparse.Namespace) -> Report:
     tools.find(LOADER)  # better to miss it now than after the build
     folder, blueprint = generated(args)
     board = board_to_build(args, blueprint)
+    loader_options(board)
     if args.persistent and board.bootloader:
         notice(
             f"Warning: --persistent overwrites the bootloader in the flash memory of {board.name}, if it has one. "
@@ -38,6 +39,5 @@ def run(args: argparse.Namespace) -> Report:
         )
     built = bitstream.build(args, folder, blueprint, board)
     flash(built.path, board, persistent=args.persistent, serial=args.serial)
-    return Report(
-        built.figures, f"{bitstream.summary(built)}\nLoaded. `treeldpc selftest` checks it against the model."
-    )
+    text = f"{bitstream.summary(built)}\nLoaded. `treeldpc selftest` checks it against the model."
+    return Report(built.figures, text, failed=built.figures.get("goal_met") is False)

@@ -3,8 +3,13 @@
 import argparse
 from typing import Any
 
+from treeldpc.common.errors import BadInput
+from treeldpc.golden.design import MAX_ITERATIONS
+from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.output.measured import record_measured
+from treeldpc.sim.benchmarks.cycles import FIXED_ITERATIONS
 from treeldpc.sim.benchmarks.measure import DEFAULT_EBN0, measure
+from treeldpc.sim.benchmarks.verdict import planned_ebn0, verdict_text
 
 from ..arguments.design import add_design_options, generated
 from ..arguments.placing import add_placing_options, board_to_build, limit_text, search_from
@@ -17,7 +22,17 @@ _MOST_FRAMES = 100_000
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser, board="ulx3s")
     add = parser.add_argument
-    add("--ebn0", type=number(-10, 30), default=DEFAULT_EBN0, metavar="DB", help="Eb/N0 (default: %(default)s dB)")
+    channel = parser.add_mutually_exclusive_group().add_argument
+    channel("--ebn0", type=number(-10, 30), metavar="DB", help=f"Eb/N0 (default: the goal's, or {DEFAULT_EBN0:g} dB)")
+    channel("--crossover", type=number(1e-9, 1), metavar="P", help="the symmetric channel's chance of a wrong symbol")
+    add("--code", dest="chosen", metavar="CODE", help="which of a core's several codes, by name or number (default: 0)")
+    add(
+        "--fixed-iterations",
+        type=integer(1, MAX_ITERATIONS),
+        default=FIXED_ITERATIONS,
+        metavar="I",
+        help="iterations of the frames that do not stop early (default: %(default)s)",
+    )
     add("--frames", type=integer(1, _MOST_FRAMES), metavar="N", help="noisy frames to simulate")
     add_placing_options(parser)
     add("--no-route", action="store_true", help="give size and clocks a frame, but no clock rate")
@@ -26,34 +41,52 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     folder, blueprint = generated(args)
+    board = board_to_build(args, blueprint)
+    ebn0_db = planned_ebn0(blueprint, board) if args.ebn0 is None else args.ebn0
     figures = measure(
         folder,
         blueprint,
-        board_to_build(args, blueprint),
-        args.ebn0,
+        board,
+        DEFAULT_EBN0 if ebn0_db is None else ebn0_db,
         search=search_from(args),
         frames=args.frames,
         simulate=not args.synth_only,
         route=not (args.synth_only or args.no_route),
+        crossover=args.crossover,
+        number=_number(blueprint, args.chosen or "0"),
+        iterations=args.fixed_iterations,
     )
     record_measured(folder, blueprint, figures)
     title = f"{figures['code']} on {figures['board']}: {figures['shape']}"
-    return Report(figures, "\n".join([title, *_lines(figures)]), failed=not figures["fits"])
+    failed = not figures["fits"] or figures["goal_met"] is False
+    return Report(figures, "\n".join([title, *_lines(figures, board.routable)]), failed=failed)
 
 
-def _lines(figures: dict[str, Any]) -> list[str]:
+def _number(blueprint: Blueprint, chosen: str) -> int:
+    names = [design.code.name for design in blueprint.designs]
+    for index, name in enumerate(names):
+        if chosen.strip().lower() in (str(index), name.lower()):
+            return index
+    choices = f"a number below {len(names)}, or a name such as {names[0]}"
+    raise BadInput(f"the core has no code {chosen!r}; give --code {choices}")
+
+
+def _lines(figures: dict[str, Any], routable: bool) -> list[str]:
     routed, simulated = figures["fmax_mhz"] is not None, figures["frames"] is not None
     lines = {"size": "{luts:,} LUTs, {ffs:,} FFs, {brams} block RAMs (the planner expected {estimated_luts:,} LUTs)"}
     if not figures["fits"]:
         lines["fit"] = "too large for {board}; ask for fewer --lanes or choose a larger --board"
+    if not routable:
+        lines["clock"] = "not known: these are Yosys's counts, and only the vendor's tools can route {board}"
     if routed:
         lines["clock"] = "{fmax_mhz:.1f} MHz after routing with seed {seed}" + limit_text(figures["limited_by"])
     if simulated:
-        lines["at {ebn0:g} dB"] = "{cycles_per_frame:,.1f} clocks and {mean_iterations:.2f} iterations a frame" + (
-            routed * ": {coded_mbps:,.1f} Mb/s coded, {info_mbps:,.1f} Mb/s of information"
-        )
-        lines["{fixed_iterations} iterations"] = "{fixed_cycles_per_frame:,.1f} clocks a frame" + (
-            routed * ": {fixed_coded_mbps:,.1f} Mb/s coded, {fixed_info_mbps:,.1f} Mb/s of information"
+        channel = "crossover {crossover:g}" if figures["crossover"] else "at {ebn0:g} dB"
+        symbols = "{msymbols_per_second:,.1f} M symbols/s, " * (figures["field"] > 2)
+        rates = routed * (": " + symbols + "{coded_mbps:,.1f} Mb/s coded, {info_mbps:,.1f} Mb/s of information")
+        lines[channel] = "{cycles_per_frame:,.1f} clocks and {mean_iterations:.2f} iterations a frame" + rates
+        lines["{fixed_iterations} iterations"] = ("{cycles_per_frame:,.1f} clocks a frame" + rates).replace(
+            "{", "{fixed_"
         )
         lines["latency"] = (
             "{latency_cycles:,} clocks at least, {fixed_latency_cycles:,} for {fixed_iterations} iterations"
@@ -61,7 +94,10 @@ def _lines(figures: dict[str, Any]) -> list[str]:
         lines["edge updates"] = "{edge_updates_per_clock:,.1f} a clock while iterating" + (
             routed * "; {edge_updates_per_second_per_lut:,.0f} a second per LUT at {fixed_iterations} iterations"
         )
+    if figures["goal"]:
+        lines["goal"] = "{verdict}"
     lines["logs"] = "{logs}"
     if routed:
         lines["critical path"] = "{critical_path}"
-    return [f"  {label.format_map(figures):<14} {line.format_map(figures)}" for label, line in lines.items()]
+    values = figures | {"verdict": verdict_text(figures)}
+    return [f"  {label.format_map(values):<14} {line.format_map(values)}" for label, line in lines.items()]

@@ -1,5 +1,7 @@
 """The FuseSoC core file of a design's folder."""
 
+import hashlib
+
 from ..blueprint import Blueprint
 from .stored import VERILOG
 from .testbench import TESTBENCH, testbench_top
@@ -8,11 +10,16 @@ CORE_FILE = "decoder.core"
 
 
 def core_file(blueprint: Blueprint, *extra_sources: str) -> tuple[str, str]:
-    """Its name and text. `extra_sources` names more Verilog files of the folder, such as the encoder's."""
+    """Its name and text. `extra_sources` names more Verilog files of the folder, such as the encoder's.
+
+    Each design has a name of its own, and answers to its top's name as well while no other design in sight has that.
+    """
     code, top = blueprint.design.code, blueprint.top
+    digest = hashlib.sha256(f"{blueprint.fingerprint} {blueprint.shape} {extra_sources}".encode()).hexdigest()[:8]
     text = f"""\
 CAPI=2:
-name: "treeldpc:generated:{top}:0"
+name: "treeldpc:generated:{top}_n{code.n}_{digest}:0"
+virtual: ["treeldpc:generated:{top}"]
 description: "LDPC decoder for a ({code.n},{code.k}) code, design {blueprint.fingerprint[:16]}"
 
 filesets:

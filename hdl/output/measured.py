@@ -25,12 +25,15 @@ Sizes come from Yosys, clock rates from nextpnr after routing, and clock counts 
 includes the link to the host. Nothing here was measured on a board.
 """
 _SIZE = "{luts:,} LUTs, {ffs:,} FFs, {brams} block RAMs"
+_CLOCKS = "{cycles_per_frame:,.1f}, with {mean_iterations:.2f} iterations on average"
 _CORE = {
     "size": _SIZE,
     "clock rate": "{fmax_mhz:.1f} MHz, with the placer's seed {seed}",
     "latency": "{latency_cycles:,} clocks if clean, {fixed_latency_cycles:,} for {fixed_iterations} iterations",
-    "clocks a frame at {ebn0:g} dB": "{cycles_per_frame:,.1f}, with {mean_iterations:.2f} iterations on average",
+    "clocks a frame at {ebn0:g} dB": _CLOCKS,
     "throughput at {ebn0:g} dB": "{coded_mbps:,.1f} Mb/s coded, {info_mbps:,.1f} Mb/s of information",
+    "clocks a frame at crossover {crossover:g}": _CLOCKS,
+    "throughput at crossover {crossover:g}": "{msymbols_per_second:,.1f} M symbols/s, {coded_mbps:,.1f} Mb/s coded",
     "clocks a frame for {fixed_iterations} iterations": "{fixed_cycles_per_frame:,.1f}",
     "throughput for {fixed_iterations} iterations": "{fixed_coded_mbps:,.1f} Mb/s coded",
 }
@@ -60,9 +63,11 @@ def record_measured(folder: Path, blueprint: Blueprint, figures: Mapping[str, An
     rows = _rows(text, verilog)
     known = {key: value for key, value in figures.items() if value is not None}
     known["with_tester"] = "with" if figures.get("tester") else "without"
+    suffix = ", " + re.sub(r"[^A-Za-z0-9_.-]", "_", figures.get("code", ""))
     for label, value in (_BITSTREAM if "bitstream" in figures else _CORE).items():
         if set(re.findall(r"{(\w+)", label + value)) <= known.keys():
-            rows[figures["board"], label.format_map(known)] = value.format_map(known)
+            of_code = len(blueprint.designs) > 1 and re.search("cycles|mbps", value)
+            rows[figures["board"], label.format_map(known) + suffix * bool(of_code)] = value.format_map(known)
     section = _section(verilog, rows)
     text, found = _SECTION.subn(lambda _: section, text, count=1)
     write_atomic(folder / DATASHEET, (text if found else f"{text}\n{section}").encode(errors="surrogateescape"))

@@ -1,5 +1,6 @@
 """Measuring a core: size and clock from nextpnr, clocks a frame from RTL simulation."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from treeldpc.boards.flow.toolchain import CRITICAL_PATH
 from treeldpc.hdl.blueprint import Blueprint
 
 from .cycles import FIXED_ITERATIONS, Cycles, count_cycles
+from .verdict import verdict
 
 DEFAULT_EBN0 = 4.0
 
@@ -25,13 +27,26 @@ def measure(
     frames: int | None = None,
     simulate: bool = True,
     route: bool = True,
+    crossover: float | None = None,
+    number: int = 0,
+    iterations: int = FIXED_ITERATIONS,
 ) -> dict[str, Any]:
-    """The figures that docs/boards.md lists. Those of a step that was left out are None."""
-    cycles = count_cycles(folder, blueprint, ebn0_db, frames) if simulate else None
+    """The figures that docs/boards.md lists. Those of a step that was left out are None.
+
+    `crossover`, `number` and `iterations` are as for `count_cycles`.
+    """
+    figures, cycles = design_facts(folder, blueprint, board, number), None
+    if simulate:
+        cycles = count_cycles(
+            folder, blueprint, ebn0_db, frames, crossover=crossover, number=number, iterations=iterations
+        )
     core = build_core(folder, blueprint, board, (search or Search()) if route else None)
-    figures = {**design_facts(folder, blueprint, board), "estimated_luts": core_estimate(blueprint, board).luts}
-    figures |= {**_hardware(core), "ram_registers": board.ram_registers, "ebn0": ebn0_db, **_timing(cycles)}
-    return figures | _rates(blueprint, cycles, figures["fmax_mhz"], core.resources.luts)
+    figures |= {"estimated_luts": core_estimate(blueprint, board).luts, **_hardware(core)}
+    figures |= {"ram_registers": board.ram_registers, "ebn0": None if crossover else ebn0_db, "crossover": crossover}
+    figures |= {**_timing(cycles), "fixed_iterations": iterations}
+    return (
+        figures | _rates(figures) | verdict(folder, blueprint, board, figures["fmax_mhz"] if simulate else None, number)
+    )
 
 
 def _hardware(core: CoreBuild) -> dict[str, Any]:
@@ -56,22 +71,19 @@ def _timing(cycles: Cycles | None) -> dict[str, Any]:
         "cycles_per_frame": cycles and cycles.per_frame,
         "latency_cycles": cycles and cycles.latency,
         "edge_updates_per_clock": cycles and cycles.edge_updates_per_clock,
-        "fixed_iterations": FIXED_ITERATIONS,
         "fixed_cycles_per_frame": cycles and cycles.per_fixed_frame,
         "fixed_latency_cycles": cycles and cycles.fixed_latency,
     }
 
 
-def _rates(blueprint: Blueprint, cycles: Cycles | None, mhz: float | None, luts: int) -> dict[str, Any]:
-    code = blueprint.design.code
+def _rates(figures: dict[str, Any]) -> dict[str, Any]:
+    n, k, mhz, symbol_bits = figures["n"], figures["k"], figures["fmax_mhz"], math.log2(figures["field"])
 
-    def per_microsecond(amount: float, fixed: bool) -> float | None:
-        return amount * mhz / (cycles.per_fixed_frame if fixed else cycles.per_frame) if cycles and mhz else None
+    def per_microsecond(amount: float, kind: str) -> float | None:
+        clocks = figures[f"{kind}cycles_per_frame"]
+        return amount * mhz / clocks if clocks and mhz else None
 
-    return {
-        "coded_mbps": per_microsecond(code.n, False),
-        "info_mbps": per_microsecond(code.k, False),
-        "fixed_coded_mbps": per_microsecond(code.n, True),
-        "fixed_info_mbps": per_microsecond(code.k, True),
-        "edge_updates_per_second_per_lut": per_microsecond(code.edges * FIXED_ITERATIONS * 1e6 / luts, True),
-    }
+    amounts = {"coded_mbps": n * symbol_bits, "info_mbps": k * symbol_bits, "msymbols_per_second": n}
+    rates = {kind + key: per_microsecond(amount, kind) for kind in ("", "fixed_") for key, amount in amounts.items()}
+    updates = figures["edges"] * figures["fixed_iterations"] * 1e6 / figures["luts"]
+    return rates | {"edge_updates_per_second_per_lut": per_microsecond(updates, "fixed_")}

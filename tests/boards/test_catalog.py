@@ -1,55 +1,74 @@
-import re
-from pathlib import Path
-
 import pytest
 
-from treeldpc.boards.catalog import BOARDS, Board, find_board
-from treeldpc.boards.flow.pins import constraints
+from treeldpc.boards.catalog import BOARDS, find_board
 from treeldpc.boards.flow.pll import fastest_setting
+from treeldpc.boards.flow.top import board_verilog, constraints
 from treeldpc.common import BadInput
+from treeldpc.families.resources import Resources
 from treeldpc.hdl.plan.target import DEFAULT_TARGET
 
 
 def test_ulx3s_means_the_85f_and_says_so(capsys):
-    assert find_board(" ULX3S").name == "ulx3s-85f"
+    assert find_board(" ULX3S").target == DEFAULT_TARGET
     assert "ulx3s means ulx3s-85f" in capsys.readouterr().err
 
 
-def test_an_unknown_board_lists_the_known():
-    with pytest.raises(BadInput, match=r"no board 'arty'.*icebreaker, ice40-hx8k"):
-        find_board("arty")
-
-
-def test_the_default_target_is_the_default_board():
-    target = find_board("ulx3s").target
-    assert (target.name, target.capacity, target.usual_mhz) == (
-        DEFAULT_TARGET.name,
-        DEFAULT_TARGET.capacity,
-        DEFAULT_TARGET.usual_mhz,
-    )
-
-
 @pytest.mark.parametrize("board", BOARDS.values(), ids=BOARDS)
-def test_each_board_has_the_part_that_its_definition_names(board):
-    assert board.platform().device == board.part
+def test_each_board_agrees_with_amaranth_boards(board):
+    platform, wiring = board.platform(), board.wiring
+    uart = {signal.name: signal for signal in platform.lookup("uart").ios}
+    signals = [platform.lookup(platform.default_clk), uart["rx"], uart["tx"]]
+    signals += [platform.lookup("led", index) for index in range(len(wiring.leds))]
+    theirs = [(*signal.ios[0].names, signal.ios[0].invert) for signal in signals]
+    assert theirs == [(pin.site, pin.active_low) for pin in wiring.pins.values()][: len(theirs)]
+    assert (platform.device, platform.default_clk_frequency) == (board.part, board.oscillator_hz)
+    assert board.package.upper().endswith(platform.package.removeprefix("BG"))
+    assert getattr(platform, "speed", "") == board.speed_grade
+
+
+def test_both_pins_that_can_be_the_esp32s_gpio0_are_pulled_up_and_not_driven():
+    board = BOARDS["ulx3s-45f"]
+    pins, top = constraints(board, 50), board_verilog(board, "link", fastest_setting(board, 50))
+    for port, site in (("pulled_up0", "L2"), ("pulled_up1", "F1")):
+        assert f'"{port}" SITE "{site}";\nIOBUF PORT "{port}" IO_TYPE=LVCMOS33 PULLMODE=UP;' in pins
+        assert f"input {port}" in top
 
 
 @pytest.mark.parametrize(
-    ("name", "lines"),
+    ("name", "options", "brams"),
     [
-        ("ulx3s-45f", ['"clk" SITE "G2"', '"uart_rx" SITE "M1"', '"uart_tx" SITE "L4"', '"clk" 25 MHz']),
-        ("icebreaker", ["set_io clk 35", "yes uart_rx 6", "yes uart_tx 9", "leds[1] 37"]),
-        ("ice40-hx8k", ["set_io clk J3", "uart_rx B10", "uart_tx B12", "leds[3] C5"]),
+        ("LFE5U-25F", "--25k --package CABGA381 --speed 6", 56),
+        ("lfe5u-45f-7", "--45k --package CABGA381 --speed 7", 108),
+        ("LFE5U-12F-8BG256C", "--12k --package CABGA256 --speed 8", 32),
+        ("LFE5UM5G-85F-8MG285I", "--um5g-85k --package CSFBGA285 --speed 8", 208),
+        ("iCE40UP5K-SG48ITR50", "--up5k --package sg48", 30),
+        ("iCE40HX1K-VQ100", "--hx1k --package vq100", 16),
     ],
 )
-def test_pins(name, lines):
-    text = constraints(BOARDS[name], 50)
-    assert [line for line in lines if line not in text] == []
+def test_a_bare_part_keeps_no_room_for_a_link(name, options, brams):
+    board = find_board(name)
+    assert (board.device_options, board.target.capacity.brams) == (options.split(), brams)
+    assert board.target.reserved == Resources()
+    assert find_board(board.name) == board
 
 
-def test_the_entry_that_the_docs_show_is_a_whole_board():
-    entry = re.search(r"^Board\((.*)\),$", (Path(__file__).parents[2] / "docs" / "boards.md").read_text(), re.M)
-    board = Board(*re.findall(r'"(.*?)"', entry[1]))
-    assert board.platform().device == board.part
-    assert 'LOCATE COMP "uart_tx"' in constraints(board, 100)
-    assert fastest_setting(board, 100).mhz == 100
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("arty", "no board 'arty'.*icebreaker, ice40-hx8k, your own FILE.toml"),
+        ("LFE5U-35F", "the parts are LFE5U-12F, "),
+        ("LFE5U-25F-", "no board"),
+        ("LFE5UM5G-85F-6", "no speed grade '6'; choose from 8"),
+        ("iCE40UP5K-CT256", "no package 'ct256'; choose from sg48, uwg30"),
+        ("nothing.toml", "nothing.toml"),
+    ],
+)
+def test_what_is_not_known_lists_what_is(name, message):
+    with pytest.raises(BadInput, match=message):
+        find_board(name)
+
+
+@pytest.mark.parametrize(("name", "message"), [("LFE5U-25F", "bare ECP5.*FILE.toml"), ("xc7", "size only")])
+def test_only_a_board_with_pins_gets_a_bitstream(name, message):
+    with pytest.raises(BadInput, match=message):
+        constraints(find_board(name), 50)

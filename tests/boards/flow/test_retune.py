@@ -1,10 +1,9 @@
 import pytest
 
 from treeldpc.boards.catalog import BOARDS
-from treeldpc.boards.flow.pins import constraints
 from treeldpc.boards.flow.pll import fastest_setting
 from treeldpc.boards.flow.toolchain import route, synthesise
-from treeldpc.boards.flow.top import BOARD_MODULE, board_verilog
+from treeldpc.boards.flow.top import BOARD_MODULE, board_verilog, constraints
 from treeldpc.common import CheckFailed
 from treeldpc.families.family import CONFIGURATION
 
@@ -36,10 +35,10 @@ def test_retuning_gives_what_a_real_build_with_those_dividers_gives(tmp_path, na
     first, second = built(tmp_path / "first", board, old), built(tmp_path / "second", board, new)
     before, wanted = (sections((each.folder / CONFIGURATION).read_text()) for each in (first, second))
     assert before != wanted
-    assert sections(board.family.pll.retuned(first.folder, board.device_options, old, new)) == wanted
+    assert sections(board.flow.pll.retuned(first.folder, board.device_options, old, new)) == wanted
     assert first.fmax_mhz == second.fmax_mhz
+    if board.wiring.pulled_up:  # nothing reads those pins, and they must still be set up
+        assert "".join(before).count("PULLMODE UP") == len([board.wiring.uart_rx, *board.wiring.pulled_up])
 
     with pytest.raises(CheckFailed, match="cannot set the PLL"):  # the design does not hold what it is said to
-        board.family.pll.retuned(
-            first.folder, board.device_options, other, other
-        )  # the design does not hold what it is said to
+        board.flow.pll.retuned(first.folder, board.device_options, other, other)

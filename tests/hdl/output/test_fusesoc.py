@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from treeldpc.codes import load_code
@@ -18,3 +20,7 @@ def test_the_core_file_names_the_folders_files_and_tops():
     assert core["filesets"]["testbench"]["files"] == list(benches)
     assert core["targets"]["default"]["toplevel"] == "yes"
     assert f"module {core['targets']['sim']['toplevel']};" in benches["testbench.v"]
+    assert core["virtual"] == ["treeldpc:generated:yes"]
+
+    other = replace(blueprint, shape=replace(blueprint.shape, beat=blueprint.shape.beat + 1))
+    assert yaml.safe_load(core_file(other, "encoder.v")[1])["name"] != core["name"]

@@ -1,14 +1,19 @@
 import json
+import re
 import shutil
+from dataclasses import replace
 
 import pytest
 
-from treeldpc.cli.commands import bench
+from treeldpc.boards import find_board
+from treeldpc.cli.commands import bench, measure
 from treeldpc.cli.main import main
 from treeldpc.codes import load_code
 from treeldpc.hdl import load_folder, make_blueprint, write_folder
+from treeldpc.hdl.plan.goal import Goal as Wanted
 from treeldpc.sim.benchmarks.cycles import count_cycles
 from treeldpc.sim.benchmarks.rows import Goal, Kind, Row
+from treeldpc.sim.benchmarks.verdict import verdict
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +48,14 @@ def test_measure_and_its_row_in_the_bench(home, monkeypatch, capsys):
     assert figures["info_mbps"] == pytest.approx(figures["coded_mbps"] * 3 / 7)
     seconds = figures["fixed_cycles_per_frame"] / figures["fmax_mhz"] / 1e6
     assert figures["edge_updates_per_second_per_lut"] == pytest.approx(21 * 10 / seconds / figures["luts"])
-    assert measured(capsys, "core", "--ebn0", "-2", "--no-route")[0]["cycles_per_frame"] > figures["cycles_per_frame"]
+    assert (figures["msymbols_per_second"], figures["goal_met"]) == (figures["coded_mbps"], None)
+    harsh = measured(capsys, "core", "--crossover", "0.3", "--fixed-iterations", "20", "--code", "Type2_L3_p2s1")[0]
+    assert harsh["cycles_per_frame"] > figures["cycles_per_frame"] and (harsh["ebn0"], harsh["crossover"]) == (
+        None,
+        0.3,
+    )
+    assert harsh["fixed_latency_cycles"] - figures["fixed_latency_cycles"] == 10 * period
+    assert "| throughput at crossover 0.3 |" in (home / "core" / "datasheet.md").read_text()
 
     row = Row("tiny", Kind.CORE, "measure core --board ice40-hx8k --ebn0 6", (Goal("fmax_mhz", "MHz", 10),))
     monkeypatch.setattr(bench, "ROWS", (row,))
@@ -53,6 +65,26 @@ def test_measure_and_its_row_in_the_bench(home, monkeypatch, capsys):
     assert "measure/" not in stored
     line = next(line for line in (home / "docs" / "benchmarks.md").read_text().splitlines() if "(7,3)" in line)
     assert f"| {figures['fmax_mhz']:.1f} (1) |" in line and "| - |" not in line
+
+
+def test_the_real_figures_are_held_to_the_goal(home, monkeypatch, capsys):
+    folder, board = home / "core", find_board("ice40-hx8k")
+    blueprint = load_folder(folder)
+    worst = count_cycles(folder, blueprint, 0, 1, iterations=blueprint.design.max_iterations)
+    mean = 7 * 100 / count_cycles(folder, blueprint, 6).per_frame
+    rates = {
+        "min_mbps": mean,
+        "guaranteed_mbps": 700 / worst.per_fixed_frame,
+        "max_latency_us": worst.fixed_latency / 100,
+    }
+    for option, exact in rates.items():
+        asked = replace(blueprint, goal=Wanted(at_ebn0=6, **{option: exact}))
+        assert [verdict(folder, asked, board, mhz)["goal_met"] for mhz in (99, 101, None)] == [False, True, None]
+
+    asked = replace(blueprint, goal=Wanted(max_luts=50, max_brams=30))
+    monkeypatch.setattr(measure, "generated", lambda _: (folder, asked))
+    assert main(["measure", "any", "--board", board.name, "--synth-only"]) == 1
+    assert re.search(r"NOT MET: \d+ LUTs, for --max-luts 50 \(missed\); \d+ block RAMs.* 30\n", capsys.readouterr().out)
 
 
 def test_a_core_that_disagrees_with_its_model_gets_no_figures(home, tmp_path, capsys):

@@ -1,0 +1,130 @@
+"""What a core can be sized for: an FPGA, with or without a board around it."""
+
+import importlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from treeldpc.common.errors import BadInput
+from treeldpc.families import FAMILIES
+from treeldpc.families.family import Device, Family, Pin, Ratings, RoutedFamily
+from treeldpc.families.resources import Resources
+from treeldpc.hdl.plan.target import Target
+
+if TYPE_CHECKING:
+    from amaranth.build import Platform
+
+DEVICES = {part: device for family in FAMILIES.values() for part, device in family.devices.items()}
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """What a bitstream needs around the FPGA. `pll_on_pad` says that an iCE40's PLL takes over the clock's pin."""
+
+    oscillator_hz: int
+    clock: Pin
+    uart_rx: Pin
+    uart_tx: Pin
+    leds: tuple[Pin, ...] = ()
+    pulled_up: tuple[Pin, ...] = ()
+    pll_on_pad: bool = False
+
+    @property
+    def pins(self) -> dict[str, Pin]:
+        """All of them, by their keys in a board file."""
+        lists = {"leds": self.leds, "pull_up": self.pulled_up}
+        pins = {"clock": self.clock, "uart_rx": self.uart_rx, "uart_tx": self.uart_tx}
+        pins |= {f"{key}[{index}]": pin for key, each in lists.items() for index, pin in enumerate(each)}
+        return {f"pins.{key}": pin for key, pin in pins.items()}
+
+
+@dataclass(frozen=True)
+class Board:
+    """`name` is one word that is safe in a path. `wired` is None for a bare part.
+
+    `loader` holds the options that tell openFPGALoader how the board is connected. `bootloader` says that it may come
+    with one at the start of its flash memory. `ram_registers` lets the flow move registers into block RAMs. `text` is
+    the file of a user's own board, and `definition` the class in amaranth-boards of a built-in one.
+    """
+
+    name: str
+    part: str
+    package: str = ""
+    speed_grade: str = ""
+    wired: Wiring | None = None
+    loader: tuple[str, ...] = ()
+    bootloader: bool = False
+    ram_registers: bool = True
+    text: str = ""
+    definition: str = ""
+
+    @property
+    def device(self) -> Device:
+        """The FPGA on the board."""
+        return DEVICES[self.part]
+
+    @property
+    def family(self) -> Family:
+        """Its FPGA's family."""
+        return FAMILIES[self.device.family]
+
+    @property
+    def routable(self) -> bool:
+        """Whether nextpnr knows its FPGA."""
+        return isinstance(self.family, RoutedFamily)
+
+    @property
+    def flow(self) -> RoutedFamily:
+        """The family, with its tools. Raises BadInput unless it is `routable`."""
+        if not isinstance(self.family, RoutedFamily):
+            raise BadInput(
+                f"{self.name} is for size only; take decoder.v to the vendor's tools, or give another --board"
+            )
+        return self.family
+
+    @property
+    def wiring(self) -> Wiring:
+        """Raises BadInput for a bare part."""
+        if self.wired is None:
+            raise BadInput(
+                f"{self.name} is a bare {self.flow.title}, with no clock or pins; "
+                "describe your board as docs/boards.md shows, and give --board FILE.toml"
+            )
+        return self.wired
+
+    @property
+    def oscillator_hz(self) -> int:
+        """The frequency of the clock that the board supplies."""
+        return self.wiring.oscillator_hz
+
+    @property
+    def ratings(self) -> Ratings:
+        """The clocks that its FPGA is made for."""
+        return self.flow.ratings(self.part, self.speed_grade)
+
+    @property
+    def usual_mhz(self) -> float:
+        """What a well-pipelined core reaches on it."""
+        return self.device.usual_mhz * self.device.speed_grades.get(self.speed_grade, 1)
+
+    @property
+    def synthesis(self) -> str:
+        """The Yosys command for its FPGA."""
+        return f"{self.family.synthesis} {self.device.synthesis_options}".strip()
+
+    @property
+    def device_options(self) -> list[str]:
+        """What selects its FPGA in nextpnr."""
+        return [self.device.option, "--package", self.package, *["--speed", self.speed_grade] * bool(self.speed_grade)]
+
+    @property
+    def target(self) -> Target:
+        """What the planner sizes a decoder for. Only a board with pins keeps room for the link."""
+        device, link = self.device, self.family.fabric.link if self.wired else Resources()
+        return Target(self.name, device.family, device.capacity, self.usual_mhz, link, device.fill)
+
+    def platform(self) -> "Platform":
+        """A built-in board as Amaranth describes it."""
+        if not self.definition:
+            raise BadInput(f"{self.name} is not a built-in board, so it has no definition in amaranth-boards")
+        module, name = self.definition.split(".")
+        return getattr(importlib.import_module(f"amaranth_boards.{module}"), name)()

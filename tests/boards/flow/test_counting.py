@@ -1,0 +1,21 @@
+import pytest
+
+from treeldpc.boards.flow.counting import count_cells
+from treeldpc.families import FAMILIES
+from treeldpc.families.resources import Resources
+
+VERILOG = b"""
+(* keep_hierarchy *) module parity(input clk, input [5:0] d, output reg q); always @(posedge clk) q <= ^d; endmodule
+module top(input clk, input [9:0] to, from, input [19:0] d, output [1:0] odd, output reg [19:0] q);
+  parity low(clk, d[5:0], odd[0]), high(clk, d[11:6], odd[1]);
+  (* no_rw_check *) reg [19:0] words [0:1023];
+  always @(posedge clk) begin words[to] <= d; q <= words[from]; end
+endmodule
+"""
+
+
+@pytest.mark.repeat
+@pytest.mark.parametrize("family", ["xc7", "cyclonev"])
+def test_every_instance_is_counted_in_six_input_luts_and_half_size_blocks(tmp_path, capsys, family):
+    assert count_cells(tmp_path, FAMILIES[family], VERILOG, "top") == Resources(2, 2, 2)
+    assert "leave out" not in capsys.readouterr().err
