@@ -12,7 +12,7 @@ from treeldpc.common.integers import ceil_div
 from .arrays import frozen, symbols
 from .elimination import binary_echelon, binary_reduced, pary_reduced, unpack
 from .field import check_field
-from .limits import MAX_BINARY_ELIMINATION, MAX_PARY_ELIMINATION, TooLarge, check_dense
+from .limits import check_dense, check_elimination
 from .matrix import Matrix
 from .selection import spell
 from .standards.c2_parity import c2_checks
@@ -179,12 +179,7 @@ def build_encoder(code: Matrix, field: int, message_columns: ArrayLike | None = 
             raise CannotCarry(name, chosen, np.sort(order[inner.info_positions]))
         return _ReorderedEncoder(inner, order)
     check_field(field)
-    limit = MAX_BINARY_ELIMINATION if field == 2 else MAX_PARY_ELIMINATION
-    if code.n * min(code.m, code.n) > limit:
-        raise TooLarge(
-            f"{code.name}: finding k and an encoder over GF({field}) needs n x min(m, n) of at most {limit:,}, "
-            f"and H is {code.m:,} by {code.n:,}; use a smaller code"
-        )
+    check_elimination(code.name, code.n, code.m, field)
     if field != 2:
         return _PrimeFieldEncoder(code, field)
     is_long_and_sparse = code.m < code.n and code.n * code.m > _LONG and code.edges <= _SPARSE_COLUMN * code.n

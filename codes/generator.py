@@ -1,9 +1,12 @@
-"""A parity-check matrix for the code that a generator matrix spans."""
+"""A parity-check matrix for the code that a generator matrix spans, and that generator's own messages."""
+
+from functools import cached_property
 
 import numpy as np
 
 from treeldpc.common.errors import BadInput
 
+from .elimination import binary_reduced, echelon_of, pack, unpack
 from .encoder import build_encoder
 from .limits import check_size
 from .matrix import Matrix
@@ -30,3 +33,28 @@ def checks_of(G: Matrix) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     rank = np.argsort(np.argsort(own))
     rows, columns = np.nonzero(dual.parity_matrix)
     return np.concatenate([rank, rank[rows]]), np.concatenate([own, message[columns]]), np.sort(message)
+
+
+class Mixing:
+    """Between a message and the bits that its product with G shows in the columns `positions`, an information set."""
+
+    def __init__(self, G: Matrix, positions: np.ndarray) -> None:
+        self._matrix, self.rows = G.dense()[:, positions], G.m
+        self.is_invertible = G.m == len(positions)
+        self.is_identity = self.is_invertible and np.array_equal(self._matrix, np.eye(G.m, dtype=np.uint8))
+
+    @cached_property
+    def _inverse(self) -> np.ndarray:
+        size = self.rows
+        rows = (pack(np.flatnonzero(row)) << size | 1 << index for index, row in enumerate(self._matrix))
+        return np.array([unpack(row, 2 * size)[:size] for row in binary_reduced(echelon_of(rows)).values()])
+
+    def shown(self, messages: np.ndarray) -> np.ndarray:
+        return _product(messages, self._matrix)
+
+    def messages(self, shown: np.ndarray) -> np.ndarray:
+        return _product(shown, self._inverse)
+
+
+def _product(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    return (rows.astype(np.float32) @ matrix.astype(np.float32) % 2).astype(np.uint8)

@@ -27,6 +27,16 @@ def check_size(source: str, n: int, m: int, edges: int = 0) -> None:
             raise TooLarge(f"{source}: H would have {count:,} {unit} and the limit is {limit:,}; use a smaller code")
 
 
+def check_elimination(name: str, n: int, m: int, field: int) -> None:
+    """Refuse to find k and an encoder for too large a matrix."""
+    limit = MAX_BINARY_ELIMINATION if field == 2 else MAX_PARY_ELIMINATION
+    if n * min(m, n) > limit:
+        raise TooLarge(
+            f"{name}: finding k and an encoder over GF({field}) needs n x min(m, n) of at most {limit:,}, "
+            f"and H is {m:,} by {n:,}; use a smaller code"
+        )
+
+
 def check_dense(what: str, rows: int, columns: int) -> None:
     """Refuse to hold a large matrix one entry a byte."""
     if rows * columns > MAX_DENSE_ENTRIES:

@@ -1,4 +1,4 @@
-"""Lists of columns as users write them: `0:89,100` is the columns 0 to 88 and the column 100."""
+"""Columns as users list them: `0:89,100` is the columns 0 to 88 and the column 100, and `0:9:4` is 0, 4 and 8."""
 
 import itertools
 import re
@@ -8,28 +8,41 @@ import numpy as np
 
 from treeldpc.common.errors import BadInput
 
-from .limits import MAX_NODES
+from .limits import MAX_EDGES, MAX_NODES
 
 Columns = str | Iterable[int]
 
+PAD = -1
+"""Stands in a sequence for a value that belongs to no column."""
+
+_RANGE = re.compile(r"\s*([0-9]{1,30})\s*(?::\s*([0-9]{1,30}|-1)\s*(?::\s*(-?[0-9]{1,30})\s*)?)?")
 _MOST_SPELLED = 12
 
 
-def _parse(text: str, n: int, what: str) -> np.ndarray:
-    chosen = np.zeros(n, bool)
+def _parse(part: str, n: int, what: str) -> range:
+    if not (match := _RANGE.fullmatch(part)):
+        raise BadInput(
+            f"cannot read {part[:40]!r} in the {what}; write a column, a range a:b (from 0, b left out) or a:b:step, "
+            "or several of those with commas, as in 0:89,100"
+        )
+    start, step = int(match[1]), int(match[3] or 1)
+    stop = int(match[2] or start + 1)
+    if not step or not (columns := range(start, stop, step)):
+        rule = "a:b leaves b out, so b must exceed a" if step > 0 else "the step must lead from a towards b"
+        raise BadInput(f"the range {part.strip()} in the {what} is empty; {rule}")
+    if max(columns[0], columns[-1]) >= n:
+        raise BadInput(f"{part.strip()} in the {what} is out of range; H has the columns 0 to {n - 1}, or 0:{n}")
+    return columns
+
+
+def sequence(text: str, n: int, what: str, *, pads: bool = False) -> np.ndarray:
+    """The columns that a text names among n, in its order and with its repeats. With `pads`, an x gives `PAD`."""
+    parts, count = [], 0
     for part in text.split(","):
-        if not (match := re.fullmatch(r"\s*([0-9]{1,30})\s*(?::\s*([0-9]{1,30})\s*)?", part)):
-            raise BadInput(
-                f"cannot read {part[:40]!r} in the {what}; write a column, a range a:b (from 0, b left out), "
-                "or several of those with commas, as in 0:89,100"
-            )
-        start, stop = int(match[1]), int(match[2] or int(match[1]) + 1)
-        if start >= stop:
-            raise BadInput(f"the range {start}:{stop} in the {what} is empty; a:b leaves b out, so b must exceed a")
-        if stop > n:
-            raise BadInput(f"{part.strip()} in the {what} is out of range; H has the columns 0 to {n - 1}, or 0:{n}")
-        chosen[start:stop] = True
-    return np.flatnonzero(chosen)
+        parts.append(range(PAD, PAD + 1) if pads and part.strip().lower() == "x" else _parse(part, n, what))
+        if (count := count + len(parts[-1])) > MAX_EDGES:
+            raise BadInput(f"the {what} have more than the limit of {MAX_EDGES:,} entries; list fewer")
+    return np.fromiter(itertools.chain(*parts), np.intp, count)
 
 
 def select(columns: Columns | None, n: int, what: str) -> np.ndarray:
@@ -37,7 +50,7 @@ def select(columns: Columns | None, n: int, what: str) -> np.ndarray:
     if columns is None:
         return np.zeros(0, np.intp)
     if isinstance(columns, str):
-        return _parse(columns, n, what)
+        return np.unique(sequence(columns, n, what))
     try:
         values = list(itertools.islice(columns, MAX_NODES + 1))
     except TypeError:

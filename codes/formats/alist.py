@@ -3,6 +3,8 @@
 Also read are a field size of 2 after `n m`, indices from 0, and files without the degrees or without the row lists.
 """
 
+import itertools
+
 import numpy as np
 
 from ..code import Code
@@ -159,8 +161,8 @@ def parse_alist(sheet: Sheet) -> Reading:
 def _lists(members: np.ndarray, degrees: np.ndarray) -> list[str]:
     # Most readers need the zero padding, but one very heavy row would make it enormous.
     width = int(degrees.max()) if degrees.max() * len(degrees) <= MAX_EDGES else 1
-    groups = np.split(members + 1, np.cumsum(degrees)[:-1])
-    return [" ".join(map(str, group.tolist() + [0] * (width - len(group)))) for group in groups]
+    indices, ends = (members + 1).tolist(), np.cumsum(degrees).tolist()
+    return [" ".join(map(str, indices[a:b] + [0] * (width - b + a))) for a, b in itertools.pairwise([0, *ends])]
 
 
 def alist_text(code: Code) -> str:

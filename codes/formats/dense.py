@@ -10,6 +10,7 @@ from treeldpc.common.errors import BadInput
 
 from ..code import Code
 from ..limits import check_size
+from .labels import numbers_the_columns
 from .sheet import Reading, Sheet
 from .text import Line, Table
 
@@ -28,20 +29,16 @@ def ones_of(line: Line, values: np.ndarray) -> np.ndarray:
     return np.flatnonzero(values)
 
 
-def numbers_the_columns(line: Line) -> bool:
-    """Whether this is the 0, 1, 2, ... that pandas writes above a table."""
-    return len(line.fields) > 2 and all(field == str(column) for column, field in enumerate(line.fields))
-
-
 def parse_dense(sheet: Sheet) -> Reading:
     if sheet.stored:
         return Reading(sheet.stored(sheet.name))
     first = sheet.head[0]
     sizes = first.integers().tolist() if len(first.fields) == 2 and first.floats().max() > 1 else []
+    is_headed = len(first.fields) > 2 and numbers_the_columns(first) and sheet.labels is None
     rows: list[np.ndarray] = []
     n = edges = 0
     line = first
-    for line in itertools.islice(sheet.lines, int(bool(sizes) or numbers_the_columns(first)), None):
+    for line in itertools.islice(sheet.lines, int(bool(sizes) or is_headed), None):
         values = (replace(line, fields=list(line.fields[0])) if is_run_of_bits(line) else line).floats()
         n = n or len(values)
         if len(values) != n:
@@ -59,7 +56,9 @@ def parse_dense(sheet: Sheet) -> Reading:
     if edges == n * m and isinstance(sheet.lines, Table) and re.search(r"(?m)^\t|\t *\t|\t$", sheet.lines.text):
         # Tabs run together, so a sheet whose zeros were left blank reads as a narrow matrix of ones.
         raise BadInput(f"{sheet.source} has only ones, with empty cells between the tabs; write 0 in the empty cells")
-    return Reading(Code.from_rows(rows, n, sheet.name), doubt=_changed_later(sheet))
+    role = "gives the sizes" if sizes else "numbers the columns" if is_headed else ""
+    remark = role and f"line {first.number} {role}, and is no row of H"
+    return Reading(Code.from_rows(rows, n, sheet.name), remark, _changed_later(sheet))
 
 
 def _changed_later(sheet: Sheet) -> str:

@@ -13,10 +13,11 @@ from . import pchk
 from .alist import alist_text
 from .arrays import load_mat, load_npy, load_npz, mat_bytes, npz_bytes
 from .dense import dense_text
+from .labels import without_labels
 from .lists import listed_after
 from .market import market_text
 from .programs import read_sheet
-from .recognition import FORMATS, read_as, recognise
+from .recognition import FORMATS, LIFTED, read_as, recognise
 from .review import dimension, oriented, warn_of_generator
 from .sheet import Sheet
 from .text import decode_text, read_bytes
@@ -38,7 +39,7 @@ _LOADERS = {
 }
 
 
-def _load(path: Path, wanted: str) -> Sheet:
+def _load(path: Path, wanted: str, format: str | None) -> Sheet:
     """The file's one table, or its variable named `wanted`."""
     data, source = read_bytes(path), str(path)
     for mark, load in _LOADERS.items():
@@ -46,23 +47,30 @@ def _load(path: Path, wanted: str) -> Sheet:
             return load(data, source, wanted)
     if path.suffix.lower() == ".mat" and b"\0" in data[:4]:  # version 4 has no mark
         return load_mat(data, source, wanted)
-    sheet = read_sheet(decode_text(data, source), source, wanted)
-    if not any(line.fields for line in sheet.head):
+    sheet = read_sheet(decode_text(data, source), source, wanted, format)
+    if not sheet.stored and not any(line.fields for line in sheet.head):
         raise BadInput(f"{source} holds no numbers, or no rows under its heading; give a parity-check matrix")
     return sheet
 
 
-def _named_format(format: str | None, lift: int | None, sheet: Sheet) -> str | None:
+def _check_options(format: str | None, lift: int | None, lift_from: int | None) -> None:
     if format is not None and format not in FORMATS:
         raise BadInput(f"there is no format {format!r}; choose one of {', '.join(FORMATS)}")
-    if lift is not None and (lift < 1 or lift != int(lift)):
-        raise BadInput(f"--lift is {lift}; the block size Z must be a whole number of at least 1")
-    if lift is not None and format not in (None, "qc"):
+    for option, size in (("lift", lift), ("lift-from", lift_from)):
+        if size is not None and (size < 1 or size != int(size)):
+            raise BadInput(f"--{option} is {size}; the block size Z must be a whole number of at least 1")
+    if lift is not None and format not in (None, *LIFTED):
         raise BadInput(f"--lift is for a base matrix, and --format {format} is not one; drop either")
-    kind = format if lift is None else "qc"
-    if kind and sheet.format not in (None, kind):
+    if lift_from is not None and (lift is None or format == "addresses"):
+        raise BadInput("--lift-from scales the shifts of a base matrix to the size that --lift gives; give both")
+
+
+def _named_format(format: str | None, sheet: Sheet) -> str | None:
+    if sheet.format == "dense" and format in ("rows", "columns") and sheet.remarks:
+        format = None  # it has told compressed rows from compressed columns
+    if sheet.format and (format not in (None, sheet.format) or (sheet.lift and sheet.format not in LIFTED)):
         raise BadInput(f"{sheet.source} holds a sparse matrix, which can only be H itself; drop --format and --lift")
-    return kind
+    return format
 
 
 def read_matrix(
@@ -73,17 +81,23 @@ def read_matrix(
     format: str | None = None,
     lift: int | None = None,
     generator: bool = False,
+    lift_from: int | None = None,
+    labels: str | None = None,
 ) -> Code:
     """Read H and print its n, m and k on standard error.
 
     `transpose` swaps the rows and columns as stored. `format` is one of `FORMATS`, for a file that could be read in
-    several ways. With `lift`, the file is a base matrix, and that is its block size Z. With `generator`, the file holds
-    a generator matrix, from which H is derived. With `exact`, nothing is guessed or printed.
+    several ways. With `lift`, the file is a base matrix, and that is its block size Z; with `lift_from` too, its shifts
+    were made for that size and are scaled. With `generator`, the file holds a generator matrix, from which H is
+    derived. `labels` says whether the "top" row, the "left" column, "both" or "none" only number the others. With
+    `exact`, nothing is guessed or printed.
     """
     name = "".join(character if character.isprintable() else "?" for character in Path(path).stem)
-    sheet = _load(Path(path), "G" if generator else "H")
-    kind = _named_format(format, lift, sheet)
-    sheet = replace(sheet, name=name, lift=lift and int(lift))
+    _check_options(format, lift, lift_from)
+    sheet = _load(Path(path), "G" if generator else "H", format)
+    sheet = replace(sheet, name=name, lift=lift and int(lift), lift_from=lift_from and int(lift_from))
+    sheet = sheet if labels is None else without_labels(sheet, labels)
+    kind = _named_format(format, sheet)
     kind, reading = (kind, read_as(sheet, kind)) if kind else recognise(sheet, Path(path).suffix.lower(), exact=exact)
     code = reading.code.transposed() if transpose else reading.code
     if exact:

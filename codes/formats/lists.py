@@ -9,10 +9,11 @@ from treeldpc.common.errors import BadInput
 from ..code import Code
 from ..limits import check_size
 from .dense import NOT_BINARY
+from .labels import ask, is_csv, may_have_labels, numbers_the_columns
 from .sheet import Numbers, Reading, Sheet
 
-_COLUMNS = r"n|nc|n_?cols?|(?:num_?)?col(?:umn)?s|(?:code|block)[ _]length"
-_ROWS = r"m|mc|n_?rows?|(?:num_?)?(?:rows|checks)"
+COLUMNS = r"n|nc|n_?cols?|(?:num_?)?col(?:umn)?s|(?:code|block)[ _]length"
+ROWS = r"m|mc|n_?rows?|(?:num_?)?(?:rows|checks)"
 _ONES = r"nnz|edges"
 _ORIGIN = re.compile(
     r"\b(0|1|zero|one)[- ](?:based|indexed)|\b(?:count|start|ind|number)[a-z]{0,5} (?:from|at) (0|1|zero|one)\b",
@@ -79,6 +80,15 @@ def _check_labels(lists: Numbers) -> None:
             raise lists.error(lists.ends[index] - lists.widths[index], problem)
 
 
+def _check_heading(sheet: Sheet) -> None:
+    """Gallager's codes do start with the indices 0, 1, 2, but then all the columns have the same weight."""
+    if may_have_labels(sheet) and is_csv(sheet) and numbers_the_columns(sheet.head[0]):
+        numbers = sheet.numbers
+        counts = np.unique(numbers.values, return_counts=True)[1]
+        if numbers.widths[0] == numbers.widths.max() and (np.ptp(counts) or numbers.widths[0] == 2):
+            raise ask(sheet.head[0], "top")
+
+
 def parse_rows(sheet: Sheet) -> Reading:
     return _parse_lists(sheet, by_column=False)
 
@@ -91,7 +101,8 @@ def _parse_lists(sheet: Sheet, *, by_column: bool) -> Reading:
     skip, size = _size_lines(sheet.numbers)
     lists = sheet.numbers[skip:]
     _check_labels(lists)
-    kind, own, other = ("column", _COLUMNS, _ROWS) if by_column else ("row", _ROWS, _COLUMNS)
+    _check_heading(sheet)
+    kind, own, other = ("column", COLUMNS, ROWS) if by_column else ("row", ROWS, COLUMNS)
     if (count := sheet.stated(own)) not in (None, len(lists)):
         problem = f"{len(lists)} lists where the header gives {count} {kind}s; truncated, or a wrong header"
         raise lists.error(len(lists.values), problem)
@@ -108,8 +119,8 @@ def _parse_lists(sheet: Sheet, *, by_column: bool) -> Reading:
     if not (skip or degree_first or any(lists.labels)):
         doubt = _doubt_about_layout(lists, leaders, first) or doubt
     degrees = ", after each one's degree" * degree_first
-    remark = f"read as index lists, one {kind} of H a line, counted from {first}{degrees}"
-    return Reading(code, remark, doubt, is_sized=bool(skip))
+    remark = f"read as index lists{' under their sizes' * bool(skip)}, one {kind} of H a line, counted from {first}"
+    return Reading(code, remark + degrees, doubt, is_sized=bool(skip))
 
 
 def _doubt_about_layout(lists: Numbers, leaders: np.ndarray, first: int) -> str:
@@ -128,6 +139,7 @@ def _doubt_about_layout(lists: Numbers, leaders: np.ndarray, first: int) -> str:
 
 def parse_pairs(sheet: Sheet) -> Reading:
     """A third number on each line is the entry's value, as in MATLAB's `spconvert`."""
+    _check_heading(sheet)
     numbers, sizes = _without_size_line(sheet.numbers)
     width = int(numbers.widths[0])
     if len(numbers) == 2 and numbers.widths[1] == width > 3:  # all the rows, then all the columns
@@ -144,7 +156,7 @@ def parse_pairs(sheet: Sheet) -> Reading:
     swapped = bool(re.search(r"(?im)^\W{0,9}(col|bit|var|vn)\w*+\W++(row|check|cn)\w*+\W*+$", sheet.title))
     rows, columns = (table[:, 1::-1] if swapped else table[:, :2]).T - first
     shape = re.search(r"shape \((\d{1,9}), (\d{1,9})\)", sheet.title)  # as SciPy prints it
-    m, n = sizes[:2] or (map(int, shape.groups()) if shape else (sheet.stated(_ROWS), sheet.stated(_COLUMNS)))
+    m, n = sizes[:2] or (map(int, shape.groups()) if shape else (sheet.stated(ROWS), sheet.stated(COLUMNS)))
     if sizes and (rows.max() >= sizes[0] or columns.max() >= sizes[1]):
         m, n = n, m
     if sizes[2:] not in ([], [len(table)]):
@@ -157,7 +169,7 @@ def parse_pairs(sheet: Sheet) -> Reading:
     if not sizes and len(table) > 2 and (table[0, :2] >= table[:, :2].max(axis=0)).all():
         doubt = "the first line may give the sizes and not a one; if so, remove it"
     order = "column and row" if swapped else "row and column"
-    return Reading(code, f"read as pairs of {order}, counted from {first}", doubt)
+    return Reading(code, f"read as pairs of {order}{' under their sizes' * bool(sizes)}, counted from {first}", doubt)
 
 
 def _without_size_line(numbers: Numbers) -> tuple[Numbers, list[int]]:

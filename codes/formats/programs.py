@@ -7,8 +7,10 @@ from functools import cached_property, partial
 
 from treeldpc.common.errors import BadInput
 
+from .blocks import keyed_blocks
+from .compressed import from_compressed
 from .sheet import Sheet, choose, stated
-from .text import COMMENT, NUMBER, Line, Table, split_lines
+from .text import COMMENT, NUMBER, Line, Table, plain_minus, split_lines
 
 _MAX_VARIABLES = 1000
 _OCTAVE_VARIABLE = re.compile(r"^# name: (\w+).*\n# type: (.*)", re.MULTILINE)
@@ -38,17 +40,19 @@ class _Later:
         return iter(self._lines)
 
 
-def read_sheet(text: str, source: str, wanted: str) -> Sheet:
+def read_sheet(text: str, source: str, wanted: str, format: str | None = None) -> Sheet:
     """The table in `text`: the only one, or else the variable named `wanted`."""
-    text = without_block_comments(text)
+    text = plain_minus(without_block_comments(text))
     if any(part in text for part in ("rue", "RUE", "alse", "ALSE")):
         text = re.sub(r"\b(?:(true)|false)\b", lambda word: "1" if word[1] else "0", text, flags=re.IGNORECASE)
-    if not (sheets := _octave_variables(text, source) or _column_blocks(text, source)):
+    if not (sheets := _octave_variables(text, source) or _column_blocks(text, source) or keyed_blocks(text, source)):
         table = split_lines(text, source)
         if _is_plain(table) or not (sheets := _literals(text, source)):
             title = text[: table.start]
             shown = re.search(r"^(\w+) =[ \t]*$", title, re.MULTILINE)  # as MATLAB displays a variable
             return Sheet(source, table, shown[1] if shown else "", title, remarks=table.skipped())
+    if all(sheet.variable != wanted for sheet in sheets) and (compressed := from_compressed(sheets, format)):
+        return compressed
     sheet = sheets[choose([(sheet.variable, sheet.is_matrix) for sheet in sheets], source, wanted)]
     return replace(sheet, remarks=[f"read the variable {sheet.variable}"]) if len(sheets) > 1 else sheet
 

@@ -1,6 +1,8 @@
 """Base matrices of quasi-cyclic codes: a table of shifts, bare or under AFF3CT's `columns rows Z`, or 5G's list."""
 
 import itertools
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,52 +11,95 @@ from treeldpc.common.errors import BadInput
 
 from ..code import Code
 from ..limits import MAX_EDGES, TooLarge, check_size
-from .dense import numbers_the_columns
+from ..standards.tables import circulants
+from .labels import ask, is_csv, may_have_labels, numbers_the_columns
 from .sheet import Reading, Sheet
-from .text import Line
+from .text import Line, counts_up
 
 EMPTY_BLOCKS = {"-", "--", "\u2013", "\u2014", "nan", "NaN"}
 _SIZE_KEYS = r"z|zc|lift|(?:lifting|expansion|circulant|(?:sub-?)?block|sub-?matrix)[ _]?(?:size|factor)"
-_NEEDS_LIFT = "give the block size with --lift Z"
+NEEDS_LIFT = "give the block size with --lift Z"
 # 3GPP TS 38.212, table 5.3.2-1: set i holds the sizes a * 2^j up to 384, for the i-th of these a.
 _SET_FACTORS, _LARGEST_5G = (2, 3, 5, 7, 9, 11, 13, 15), 384
 _BLOCKS_5G = (316, 197)  # in base graphs 1 and 2
 _SENTINEL = 255  # from here up, a frequent value is taken to be a program's mark for an empty block
+_SUM = re.compile(r"\d{1,15}(?: ?\+ ?\d{1,15})+")
+_WIDE = 12  # columns, from which a full row 0, 1, 2, ... among sparse ones is no accident
+
+
+def block_size(sheet: Sheet) -> int | None:
+    """Z, as the user or else the file's words give it."""
+    return sheet.lift or sheet.stated(_SIZE_KEYS, loosely=True)
 
 
 def parse_qc(sheet: Sheet) -> Reading:
     """Shift s puts the one of a block's row i in column i + s mod Z; -1 is a zero block. Flag 0 is punctured."""
-    size = sheet.stated(_SIZE_KEYS, loosely=True) if sheet.lift is None else sheet.lift
+    size = block_size(sheet)
     if is_5g_table(sheet):
         return _parse_5g(sheet, size)
     header = _header(sheet)
     if len(header) == 3 and sheet.lift is None:
         size = header[2]
     if size is None and len(header) != 1:
-        raise BadInput(f"{sheet.source} looks like a base matrix, a table of shifts; {_NEEDS_LIFT}")
-    body = _marked(_lines(sheet, 1 if size is None else size)[bool(header) :])
-    if not header and len(body[0].fields) > 5 and numbers_the_columns(body[0]) and "-1" in body[-1].fields:
-        body = body[1:]
+        raise BadInput(f"{sheet.source} looks like a base matrix, a table of shifts; {NEEDS_LIFT}")
+    body = _marked([_joined(line) for line in _lines(sheet, 1 if size is None else size)[bool(header) :]])
+    skipped = f"; line {sheet.head[0].number} is its header" * bool(header)
+    if size and not header and may_have_labels(sheet) and _has_heading(sheet, body, size):
+        skipped, body = f"; skipped line {body[0].number}, which numbers the columns (see --labels)", body[1:]
+    body, further = _first_terms(body)
     shifts, sent = _shifts(body, header, sheet.head[0])
     if size is None:  # a number alone above the table
         if not shifts.max() < header[0] <= 2 * shifts.max() + 1:
-            raise sheet.head[0].error(f"{header[0]} is too far from the largest shift to be Z; {_NEEDS_LIFT}")
+            raise sheet.head[0].error(f"{header[0]} is too far from the largest shift to be Z; {NEEDS_LIFT}")
         size = header[0]
     doubt = _doubt(shifts, size, sheet.source)
     if sheet.lift is None and len(header) < 3 and shifts.min() >= 0 and (doubt or shifts.max() >= size):
-        raise BadInput(f"{sheet.source} has no empty block, so it may not be a base matrix; if it is, {_NEEDS_LIFT}")
-    block_rows, block_columns = np.nonzero(shifts >= 0)
-    code = _lifted(sheet, block_rows, block_columns, shifts[shifts >= 0], shifts.shape, size, np.flatnonzero(sent == 0))
-    remark = f"read as a base matrix of {len(shifts)} by {len(sent)} blocks with Z={size}"
-    if shifts.max() >= size:
-        remark += f"; shifts up to {shifts.max()} were taken mod Z, not scaled as most 802.16e tables need"
-    return Reading(code, remark, doubt if len(header) < 3 else "")
+        raise BadInput(f"{sheet.source} has no empty block, so it may not be a base matrix; if it is, {NEEDS_LIFT}")
+    if (further[:, 0] >= len(shifts)).any():
+        raise body[-1].error("a flag is 0 or 1, and no sum; correct it")
+    terms = np.vstack([np.column_stack([*np.nonzero(shifts >= 0), shifts[shifts >= 0]]), further]).T
+    reading = lifted(sheet, terms[0], terms[1], terms[2], shifts.shape, size, np.flatnonzero(sent == 0).tolist())
+    doubt = doubt if len(header) < 3 and not further.size else ""
+    return Reading(reading.code, f"read as a base matrix of {reading.remark}{skipped}", doubt or reading.doubt)
+
+
+def _has_heading(sheet: Sheet, body: list[Line], size: int) -> bool:
+    """Whether the first line numbers the columns. Raises Ambiguous if it, or the first column, may or may not."""
+    if not is_csv(sheet) and sheet.stated(_SIZE_KEYS, loosely=True):
+        return False  # written by hand, or for a decoder
+    if not numbers_the_columns(body[0]):
+        if is_csv(sheet) and len(body) > 2 and counts_up([line.fields[0] for line in body if line.fields]):
+            raise ask(body[0], "left")
+        return False
+    width, rest = len(body[0].fields), [line.fields for line in body[1:]]
+    is_sparse = all(3 * sum(field.startswith("-1") for field in fields) >= width for fields in rest)
+    is_reduced = all(int(field) < size for fields in rest for field in fields if field.isdecimal() and len(field) < 20)
+    if (width >= _WIDE and is_sparse) or (width > (sheet.lift_from or size) and is_reduced and is_csv(sheet)):
+        return True
+    raise ask(body[0], "top")
+
+
+def _joined(line: Line) -> Line:
+    """A sum may have blanks round its plus signs."""
+    return replace(line, fields=" ".join(line.fields).replace(" + ", "+").split(" ")) if "+" in line.fields else line
+
+
+def _first_terms(body: list[Line]) -> tuple[list[Line], np.ndarray]:
+    """The table with the first shift of each sum such as 6+0, and the row, column and shift of each further term."""
+    lines, further = [], []
+    for row, line in enumerate(body):
+        sums = [field.split("+") if "+" in field and _SUM.fullmatch(field) else [field] for field in line.fields]
+        further += [(row, column, int(term)) for column, terms in enumerate(sums) for term in terms[1:]]
+        lines.append(replace(line, fields=[terms[0] for terms in sums]))
+    return lines, np.array(further, np.int64).reshape(-1, 3)
 
 
 def _header(sheet: Sheet) -> list[int]:
     """The numbers of a first line that is no row of shifts: `Z`, the two sizes in either order, or all three."""
     first, *rest = sheet.head
     if not 1 <= len(first.fields) <= 3 or first.label or not EMPTY_BLOCKS.isdisjoint(first.fields):
+        return []
+    if any(map(_SUM.fullmatch, first.fields)) or "+" in first.fields:
         return []
     header = first.integers().tolist()
     if min(header) < 1 or not rest:
@@ -124,20 +169,38 @@ def _doubt(shifts: np.ndarray, size: int, source: str) -> str:
     return ""
 
 
-def _lifted(
+def lifted(
     sheet: Sheet,
     rows: np.ndarray,
     columns: np.ndarray,
     shifts: np.ndarray,
     shape: tuple[int, ...],
     size: int,
-    unsent: np.ndarray,
-) -> Code:
+    unsent: Sequence[int] = (),
+) -> Reading:
+    """The sum of these circulants, with a remark on its size and shifts. `unsent` are the punctured block columns."""
     m, n = shape[0] * size, shape[1] * size
     check_size(sheet.head[0].place, n, m, len(shifts) * size)
-    i = np.arange(size)[:, None]
-    punctured = (unsent * size + i).ravel()
-    return Code.from_edges(rows * size + i, columns * size + (i + shifts) % size, m, n, sheet.name, punctured)
+    remark, doubt, largest = f"{shape[0]} by {shape[1]} blocks with Z={size}", "", shifts.max(initial=0)
+    if sheet.lift_from:
+        if largest >= sheet.lift_from:
+            raise BadInput(
+                f"{sheet.source} has the shift {largest}, so it was not made for --lift-from {sheet.lift_from}"
+            )
+        shifts = shifts * size // sheet.lift_from
+        remark += f"; each shift s became floor(s x {size} / {sheet.lift_from})"
+    elif largest >= size:
+        remark += f"; shifts up to {largest} were taken mod Z"
+        if sheet.lift and largest < 96 and size in range(24, 96, 4):
+            doubt = "its shifts were taken mod Z; most tables of 802.16e must be scaled instead, with --lift-from 96"
+    blocks, counts = np.unique(np.column_stack([rows, columns, shifts % size]), axis=0, return_counts=True)
+    if (counts > 1).any():
+        row, column, shift = blocks[counts.argmax()]
+        raise BadInput(f"{sheet.source}: block ({row}, {column}), from 0, has the shift {shift} twice; list it once")
+    punctured = (np.array(unsent, np.intp) * size + np.arange(size)[:, None]).ravel()
+    return Reading(
+        Code.from_edges(*circulants(rows, columns, shifts, size), m, n, sheet.name, punctured), remark, doubt
+    )
 
 
 def _entries_5g(lines: list[Line]) -> list[Line]:
@@ -163,7 +226,9 @@ def is_5g_table(sheet: Sheet) -> bool:
 
 def _parse_5g(sheet: Sheet, size: int | None) -> Reading:
     if size is None:
-        raise BadInput(f"{sheet.source} looks like a 5G base graph, with shifts for each set of Z; {_NEEDS_LIFT}")
+        raise BadInput(f"{sheet.source} looks like a 5G base graph, with shifts for each set of Z; {NEEDS_LIFT}")
+    if sheet.lift_from:
+        raise BadInput(f"{sheet.source} is a 5G base graph, whose shifts are never scaled; drop --lift-from")
     sets = [[factor << j for j in range(8) if factor << j <= _LARGEST_5G] for factor in _SET_FACTORS]
     if (chosen := next((index for index, sizes in enumerate(sets) if size in sizes), None)) is None:
         nearest = min(itertools.chain(*sets), key=lambda other: abs(other - size))
@@ -179,7 +244,7 @@ def _parse_5g(sheet: Sheet, size: int | None) -> Reading:
         blocks.append((row, column, shifts[chosen]))
     rows, columns, values = (np.array(blocks) - [blocks[0][0], blocks[0][0], 0]).T
     shape = int(rows.max()) + 1, int(columns.max()) + 1
-    code = _lifted(sheet, rows, columns, values, shape, size, np.zeros(0, int))
+    code = lifted(sheet, rows, columns, values, shape, size).code
     remark = (
         f"read as a 5G base graph with Z={size}, from set {chosen}; 5G also punctures, as --puncture 0:{2 * size} does"
     )

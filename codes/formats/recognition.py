@@ -9,11 +9,14 @@ import numpy as np
 from treeldpc.common.errors import BadInput
 
 from ..limits import TooLarge
+from .addresses import lists_addresses, parse_addresses
 from .alist import parse_alist
+from .blocks import lists_blocks, parse_blocks
 from .dense import is_run_of_bits, parse_dense
+from .labels import Ambiguous
 from .lists import parse_columns, parse_pairs, parse_rows
 from .market import BANNER, parse_market
-from .qc import EMPTY_BLOCKS, is_5g_table, parse_qc
+from .qc import EMPTY_BLOCKS, block_size, is_5g_table, parse_qc
 from .review import dimension
 from .sheet import Reading, Sheet
 
@@ -21,11 +24,15 @@ FORMATS: dict[str, Callable[[Sheet], Reading]] = {
     "dense": parse_dense,
     "alist": parse_alist,
     "qc": parse_qc,
+    "blocks": parse_blocks,
+    "addresses": parse_addresses,
     "market": parse_market,
     "rows": parse_rows,
     "columns": parse_columns,
     "pairs": parse_pairs,
 }
+LIFTED = ("qc", "blocks", "addresses")
+"""The formats that have a block size."""
 _SELF_CHECKING = ("dense", "alist", "qc")  # a file in another format does not pass as one of these
 _INDEXED = ("rows", "columns", "pairs")
 _DENSEST_LISTS = 0.6  # Hamming's (7,4) code fills 4/7 of H
@@ -35,6 +42,8 @@ _CHOICES = "--format rows (a check a line), --format columns (a bit a line) or -
 def read_as(sheet: Sheet, kind: str) -> Reading:
     try:
         return FORMATS[kind](sheet)
+    except Ambiguous:
+        raise
     except BadInput as error:
         raise type(error)(f"{error} (read as the {kind} format)") from error
 
@@ -43,19 +52,25 @@ def recognise(sheet: Sheet, suffix: str, *, exact: bool) -> tuple[str, Reading]:
     """The format of a file for which the user names none, and its reading. With `exact`, no index list is guessed."""
     if sheet.format or suffix == ".mtx" or BANNER.search(sheet.title):
         return (kind := sheet.format or "market"), read_as(sheet, kind)
+    if block_size(sheet) and (lists_blocks(sheet) or sheet.lift):
+        return (kind := "blocks" if lists_blocks(sheet) else "qc"), read_as(sheet, kind)
     errors: dict[str, BadInput] = {}
     for kind in ("qc",) if suffix == ".qc" else _SELF_CHECKING:
         try:
             return kind, read_as(sheet, kind)
-        except TooLarge:
+        except (TooLarge, Ambiguous):
             raise
         except BadInput as error:
             errors[kind] = error
+    if lists_addresses(sheet):
+        return "addresses", read_as(sheet, "addresses")
     look = "qc" if suffix == ".qc" else _look(sheet, suffix)
     readings: dict[str, Reading] = {}
     for kind in _INDEXED if look in ("", "padded", "headed") else ():
         try:
             readings[kind] = read_as(sheet, kind)
+        except Ambiguous:
+            raise
         except BadInput as error:
             errors[kind] = error
     if look == "headed" and not any(reading.is_sized for reading in readings.values()):
@@ -80,7 +95,9 @@ def _look(sheet: Sheet, suffix: str) -> str:
     if (has_sizes and suffix == ".alist") or (has_degrees and max(sizes[:2]) > 3):
         return "alist"
     fields = [field for line in lines for field in (line.fields[0] if is_run_of_bits(line) else line.fields)]
-    if is_5g_table(sheet) or not EMPTY_BLOCKS.isdisjoint(set(fields) - {"nan", "NaN"}):
+    if is_5g_table(sheet) or any(re.fullmatch(r"\d+\+[\d+]+", field) for field in set(fields)):
+        return "qc"
+    if not EMPTY_BLOCKS.isdisjoint(set(fields) - {"nan", "NaN"}):
         return "qc"
     if any(re.fullmatch(r"-1(\.0*(e\+00)?)?", field) for field in set(fields)):
         return "padded"
@@ -126,11 +143,22 @@ def _is_code(reading: Reading, kind: str) -> bool:
     return code.m < code.n or dimension(code) != 0
 
 
+def _holds_reals(sheet: Sheet) -> bool:
+    with suppress(BadInput), np.errstate(invalid="ignore"):
+        return bool(np.mean(np.concatenate([line.floats() for line in sheet.head]) % 1 > 0) > 0.5)
+    return False
+
+
 def _unrecognised(
     sheet: Sheet, readings: dict[str, Reading], possible: list[str], errors: dict[str, BadInput]
 ) -> BadInput:
     """Say what the file looks like."""
     widths = {len(line.fields) for line in sheet.head[1:]}
+    if not possible and (len(sheet.head) == 1 or sheet.is_wrapped) and not _holds_reals(sheet):
+        return BadInput(
+            f"{sheet.source} is one flat list, which does not say where a check ends, nor whether a staircase of "
+            "parity columns is implied; write each check on a line of its own, with all of its columns"
+        )
     if possible:
         shapes = (f"as {kind} it has n={readings[kind].code.n}, m={readings[kind].code.m}" for kind in possible)
         return BadInput(f"{sheet.source} lists indices: {', and '.join(shapes)}; say which with {_CHOICES}")
@@ -138,9 +166,8 @@ def _unrecognised(
         doubt = next((f" ({reading.doubt})" for reading in reversed(readings.values()) if reading.doubt), "")
         table = "; if it is a table of shifts, give --lift Z" if len(widths) == 1 else ""
         return BadInput(f"{sheet.source} may list indices, but gives no likely code{doubt}; name {_CHOICES}{table}")
-    with suppress(BadInput), np.errstate(invalid="ignore"):
-        if np.mean(np.concatenate([line.floats() for line in sheet.head]) % 1 > 0) > 0.5:
-            return BadInput(f"{sheet.source} holds real numbers, as LLRs do; give the parity-check matrix as CODE")
+    if _holds_reals(sheet):
+        return BadInput(f"{sheet.source} holds real numbers, as LLRs do; give the parity-check matrix as CODE")
     if widths == {2} or (widths == {3} and {line.fields[2] for line in sheet.head[1:]} == {"1"}):
         return errors["pairs"]
     if len(widths) == 1 and "twice" in str(errors["rows"]) and min(widths) > 3:

@@ -98,11 +98,15 @@ class Sheet:
     remarks: list[str] = field(default_factory=list)
     name: str = ""  # for the code
     lift: int | None = None
+    lift_from: int | None = None  # the block size that the shifts were made for, if they are to be scaled
+    labels: str | None = None  # which the user says that the table had
 
     @classmethod
-    def holding(cls, code: Code, variable: str = "") -> "Sheet":
+    def holding(cls, code: Code, variable: str = "", remarks: Iterable[str] = ()) -> "Sheet":
         """A sparse matrix, named for its file, which can be read in no other way."""
-        return cls(code.name, [], variable, format="dense", stored=lambda name: replace(code, name=name))
+        return cls(
+            code.name, [], variable, format="dense", stored=lambda name: replace(code, name=name), remarks=list(remarks)
+        )
 
     @cached_property
     def head(self) -> list[Line]:

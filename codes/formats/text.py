@@ -3,14 +3,15 @@
 Accepted: UTF-8, UTF-16 and UTF-32 with or without a byte-order mark, and Windows-1252; any line ending; blanks, tabs,
 commas or semicolons between numbers; a decimal comma where commas do not separate; quoted numbers; blank lines;
 comments after `#`, `%` or `//`; Markdown fences; a title or `key: value` lines above the numbers; a label before each
-row. Anything else is refused with its line number.
+row; a dash for a minus sign, or an accountant's brackets. Anything else is refused with its line number.
 """
 
 import codecs
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from treeldpc.common.errors import BadInput
 
 MAX_FILE_BYTES = 2**30
 
+_LOOKED_AT = 50  # lines
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,6 +35,10 @@ _LABEL = re.compile(r"\s*+(\d++ *+:|[A-Za-z_]++ ?\d++ *+:(?!\S)|\[\d++,?\](?!\S)
 _ENTRY = re.compile(r"\s*+\((\d++), *+(\d++)\)\s*+(?:->)?\s*+([\d.]*+)\s*+")  # of a printed sparse matrix: (3, 7) 1
 _KEYED = re.compile(r"\W*+((punctur|shorten)[\w \[\]]*+[:=]|(?-i:Z)c?\W++\d++\W*+$)", re.IGNORECASE)
 _COLUMN_NAME = re.compile(r"[A-Za-z]+\d+|[ijx]")
+_INDEX_NAME = re.compile(r"(?i)|index|idx|id|no\.?|unnamed: 0|level_0")  # never the name of a column of data
+_ROW_NAME = re.compile(r"(?i)(block[ _]?)?row|layer|check|frame|sample|time|[ijnt]")
+_MINUS = re.compile(r"\u2212|(?<![\w.])[\u2010-\u2015\ufe63\uff0d](?=\.?\d)")
+_ACCOUNTANTS = re.compile(r"(?<![^\s,;])\((?=[\d.,]*[1-9])(\d++(?:[.]\d++)?)\)(?![^\s,;])")
 
 
 @dataclass(frozen=True)
@@ -89,10 +95,15 @@ def read_bytes(path: Path) -> bytes:
     return bytes(data)
 
 
+def encoding_of(data: bytes) -> str:
+    """By the first four bytes."""
+    unmarked = _ZERO_BYTES.get("".join("x" if byte else "0" for byte in data[:4]), "utf-8")
+    return next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+
+
 def decode_text(data: bytes, source: str) -> str:
     """The text in `data`, with every line ending made a newline."""
-    unmarked = _ZERO_BYTES.get("".join("x" if byte else "0" for byte in data[:4]), "utf-8")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -104,8 +115,18 @@ def decode_text(data: bytes, source: str) -> str:
     return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
 
 
+def plain_minus(text: str) -> str:
+    """A word processor turns the minus sign of a number into one of several dashes."""
+    return text if text.isascii() else _MINUS.sub("-", text)
+
+
+def counts_up(fields: Sequence[str], starts: Sequence[int] = (0,)) -> bool:
+    return any(all(field == str(count) for count, field in enumerate(fields, start)) for start in starts)
+
+
 def _fields(line: str) -> list[str]:
-    line = line.replace('"', "").replace("\u2212", "-").lstrip().rstrip(",; \t\xa0")
+    line = plain_minus(line.replace('"', "")).lstrip().rstrip(",; \t\xa0")
+    line = _ACCOUNTANTS.sub(r"-\1", line) if "(" in line else line
     if ";" in line:
         return [field.strip().replace(",", ".") for field in line.split(";")]
     if "," not in line:
@@ -147,13 +168,20 @@ def _is_spoilt_row(title: str, row: list[str]) -> bool:
     return len(cells) == len(row) == 2 and any(map(NUMBER.fullmatch, cells)) and not _KEYED.match(title)
 
 
-def _labelled_width(heading: str) -> int | None:
-    """How many fields a row has, its label included, if `heading` names columns as R and pandas do."""
-    names = _fields(heading)
-    if len(names) > 2 and not names[0] and all(names[1:]):
-        return len(names)
-    quoted = heading.count('"') == 2 * len(names)
-    return len(names) + 1 if len(names) > 1 and (quoted or all(map(_COLUMN_NAME.fullmatch, names))) else None
+def _names_an_index(heading: str, rows: list[Line]) -> bool:
+    """Whether the first field of each row is its label, under a heading as R and pandas write them."""
+    names, width = _fields(heading), len(rows[0].fields)
+    if len(names) != width:
+        is_named = heading.count('"') == 2 * len(names) or all(map(_COLUMN_NAME.fullmatch, names))
+        return width == len(names) + 1 > 2 and is_named
+    if width < 2 or not all(names[1:]) or rows[0].label:
+        return False
+    stems = [name.rstrip("0123456789") for name in names]
+    stands_apart = len(set(stems[1:])) == 1 and stems[0] != stems[1]
+    if _INDEX_NAME.fullmatch(names[0]) or (stands_apart and width > 3):
+        return True
+    is_counted = counts_up([row.fields[0] for row in rows if row.fields], (0, 1))
+    return is_counted and stems[0] != stems[1] and len(rows) > (1 if _ROW_NAME.fullmatch(names[0]) else 7)
 
 
 @dataclass(frozen=True)
@@ -167,39 +195,71 @@ class Table:
     titles: list[str]
 
     def __iter__(self) -> Iterator[Line]:
+        return map(without_index, self._lines()) if self.has_index else self._lines()
+
+    def _lines(self) -> Iterator[Line]:
         texts = enumerate(_LINE.finditer(self.text, self.start), self.first_number)
         split = (split_line(match[0], self.source, number) for number, match in texts)
-        lines: Iterator[Line] = (line for line in split if line.fields or line.label)
-        head = list(itertools.islice(lines, 1))
-        lines = itertools.chain(head, lines)
-        if head and self.titles and len(head[0].fields) == _labelled_width(self.titles[-1]):
-            return (Line(line.source, line.number, line.fields[1:], line.fields[0]) for line in lines if line.fields)
-        return lines
+        return (line for line in split if line.fields or line.label)
+
+    @cached_property
+    def has_index(self) -> bool:
+        """Whether the heading shows that the first column labels the rows."""
+        rows = list(itertools.islice(self._lines(), _LOOKED_AT)) if self.titles else []
+        return bool(rows) and _names_an_index(self.titles[-1], rows)
+
+    @property
+    def first_line(self) -> str:
+        """As written, without a comment."""
+        first = _LINE.match(self.text, self.start)
+        return COMMENT.split(first[0], maxsplit=1)[0] if first else ""
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether the last title has a name for each column."""
+        names = _fields(self.titles[-1]) if self.titles else []
+        is_named = not any(mark in "".join(names) for mark in "=:") and len(names) == len(_fields(self.first_line))
+        return self.has_index or is_named
 
     def skipped(self) -> list[str]:
         """What the user should know was passed over."""
         notes, place = [], f"line {self.first_number}"
         if self.titles:
             notes.append(f"skipped {len(self.titles)} title line(s) above {place}, starting {self.titles[0][:60]!r}")
-        if (first := _LINE.match(self.text, self.start)) and first[0].rstrip().endswith((",", ";")):
+        if self.has_index:
+            notes.append("skipped the first column, which labels the rows")
+        if self.first_line.rstrip().endswith((",", ";")):
             notes.append(f"{place} ends in a separator; empty cells at the end of a line are ignored")
+        if "(" in self.text and (found := _ACCOUNTANTS.search(self.first_line)):
+            notes.append(f"read a number in brackets as negative: {found[0]} as -{found[1]}")
         return notes
+
+
+def without_index(line: Line) -> Line:
+    return Line(line.source, line.number, line.fields[1:], line.fields[0]) if line.fields else line
+
+
+def _is_numbered_heading(fields: list[str], below: str) -> bool:
+    """What pandas writes above an index and columns without names. A short one must have the index 0, 1 `below` it."""
+    if len(fields) < 2 or not (_INDEX_NAME.fullmatch(fields[0]) or _ROW_NAME.fullmatch(fields[0])):
+        return False
+    return counts_up(fields[1:]) and (len(fields) > 3 or bool(re.match(r"\n0[,;\t].*\n1[,;\t]", below)))
 
 
 def split_lines(text: str, source: str, *, words: re.Pattern[str] | None = None, first_number: int = 1) -> Table:
     """Find where the data begins. A line made of `words`, such as hexadecimal ones, is data and never a title."""
     titles: list[str] = []
-    title_place = 0, first_number
+    title_place, is_numbered = (0, first_number), False
     for number, match in enumerate(_LINE.finditer(text), first_number):
         line = split_line(match[0], source, number)
         if not (fields := line.fields) and not line.label:
             continue
-        numbered_by_pandas = len(fields) > 3 and fields == ["", *map(str, range(len(fields) - 1))]
+        numbered_by_pandas = _is_numbered_heading(fields, text[match.end() : match.end() + 200])
         is_data = line.label or (words and all(map(words.fullmatch, fields)))
         if is_data or not (numbered_by_pandas or _is_title(fields)):
-            if len(titles) == 1 and _is_spoilt_row(titles[0], fields):
+            if len(titles) == 1 and not is_numbered and _is_spoilt_row(titles[0], fields):
                 return Table(text, source, *title_place, [])
             return Table(text, source, match.start(), number, titles)
         titles.append(match[0].strip())
-        title_place = match.start(), number
+        title_place, is_numbered = (match.start(), number), numbered_by_pandas
     return Table(text + "\n", source, len(text) + 1, first_number, titles)

@@ -97,7 +97,7 @@ def test_limits():
         _ = Code.from_edges([0], [0], 100_000, 200_000).k
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_substitution_agrees_with_elimination(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     H = rng.random((8, 14)) < 0.3

@@ -143,6 +143,14 @@ def test_bad_options(options, message):
         PAIRS.adapted(**options)
 
 
+def test_a_range_may_have_a_step():
+    code = load_code("type2_l3_p2s2")
+    assert code.adapted(puncture="1:12:5, 20:17:-2, 0:21:99").punctured == (0, 1, 6, 11, 18, 20)
+    for text in ("0:5:0", "0:5:-1", "0:22:1", "21:0:-1", "x"):
+        with pytest.raises(BadInput, match="columns to puncture"):
+            code.adapted(puncture=text)
+
+
 def test_shortening_may_not_remove_every_check():
     with pytest.raises(BadInput, match="shorten less"):
         Code.from_dense([[1, 1, 0]]).adapted(shorten="0:2")

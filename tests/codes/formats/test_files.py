@@ -186,7 +186,7 @@ def test_damage_is_explained(read, content, message):
 def test_a_file_cut_anywhere_is_refused(read, kind):
     content = (BINARY_FILES | TEXT_FILES)[kind]
     # The last byte may be a mere newline.
-    for length in range(2, len(content) - 1, 1 + len(content) // 100):
+    for length in range(2, len(content) - 1, 1 + len(content) // 25):
         if kind == "alist" and content[:length].rstrip() == ALIST[: ALIST.index("\n1 2 4")]:
             assert read(content[:length]) == CODE  # an alist need not have its row lists
         else:

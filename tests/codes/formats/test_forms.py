@@ -5,9 +5,13 @@ import json
 import numpy as np
 import pytest
 import scipy.io
+import scipy.sparse
+import yaml
 
-from treeldpc.codes import Code, read_matrix
+from treeldpc.codes import Code, load_code, read_matrix
 from treeldpc.codes.formats import alist_text
+from treeldpc.codes.standards.dvbs2_addresses import ADDRESSES
+from treeldpc.codes.standards.tables import words
 from treeldpc.common import BadInput
 
 Z = 7
@@ -30,7 +34,20 @@ def from_zero(line):
     return " ".join(str(int(index) - 1) for index in line.split() if index != "0")
 
 
+BLOCKS = [(row, column, int(BASE[row, column])) for row, column in np.argwhere(BASE >= 0).tolist()]
+RECORDS = {"n": N, "k": N - M, "p": Z, "sm_array": [dict(row=r, col=c, shift=s) for r, c, s in BLOCKS]}
+CSR, CSC = scipy.sparse.csr_array(H), scipy.sparse.csc_array(H)
 FORMS = {
+    "blocks": f"Z = {Z}\n" + lines(BLOCKS[::-1]),
+    "blocks from 1, columns first": f"# Z={Z}\ncolumn,row,shift\n"
+    + lines([(c + 1, r + 1, s) for r, c, s in BLOCKS], ","),
+    "records in YAML": yaml.safe_dump({"my_code": RECORDS}),
+    "records in JSON": json.dumps(RECORDS),
+    "compressed rows": json.dumps({"shape": [M, N], "indptr": CSR.indptr.tolist(), "indices": CSR.indices.tolist()}),
+    "compressed columns from 1": f"colptr = {(CSC.indptr + 1).tolist()}\nrowval = {(CSC.indices + 1).tolist()}\n",
+    "base with a named index": f"# Z={Z}\nlayer,a,b,c,d,e,f\n" + lines(np.c_[1:4, BASE], ","),
+    "base from a word processor": f"Z = {Z}\n" + lines(BASE).replace("-", "\u2011"),
+    "dense with a named index": lines([["row", *range(N)], *np.c_[:M, H]], ","),
     "base with dashes": f"6 3 {Z}\n" + lines(BASE).replace("-1", "-"),
     "base with shifts past Z": f"6 3 {Z}\n" + lines(np.where(BASE < 0, -1, BASE + 3 * Z)),
     "base with rows first": f"3 6 {Z}\n" + lines(BASE),
@@ -84,6 +101,82 @@ def test_a_form_with_several_readings_names_the_option_that_settles_it(read, tmp
     assert read_matrix(tmp_path / "base.mat") == CODE
 
 
+COUNTING = np.array([[0, 1, 2, 3], [1, -1, 4, 0], [2, 2, 0, -1]])
+
+
+@pytest.mark.parametrize(
+    ("table", "separator", "options", "side"),
+    [
+        (COUNTING, ",", {"lift": 5}, "top"),
+        (COUNTING, " ", {"lift": 5}, "top"),
+        (np.c_[:3, BASE], ",", {"lift": Z}, "left"),
+        (np.array([range(4), *indices(H[:14], 0)]), ",", {"format": "rows"}, "top"),
+        (np.array([[0, 1], *np.argwhere(H)]), ",", {"format": "pairs"}, "top"),
+    ],
+)
+def test_numbers_that_may_be_labels_are_asked_about(read, table, separator, options, side):
+    with pytest.raises(BadInput, match=f"line 1: .*--labels {side}"):
+        read(lines(table, separator), **options)
+    kept, dropped = (read(lines(table, separator), **options, labels=labels) for labels in ("none", side))
+    assert dropped == read(lines(table[1:] if side == "top" else table[:, 1:]), **options) != kept
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "said"),
+    [
+        (lines([range(N), *H], ","), {}, "line 1 numbers the columns"),
+        (FORMS["sizes first"], {}, "line 1 gives the sizes"),
+        (f"{M} {N}\n" + lines(indices(H, 1)), {}, "under their sizes"),
+        (f"3 6 {Z}\n" + lines(BLOCKS), {"format": "blocks"}, "under its sizes"),
+        (FORMS["base with a named index"], {}, "skipped the first column"),
+    ],
+)
+def test_no_line_of_numbers_is_dropped_in_silence(read, capsys, text, options, said):
+    assert read(text, **options) == CODE and said in capsys.readouterr().err
+
+
+def test_a_heading_that_cannot_be_shifts_is_skipped_with_a_notice(read, capsys):
+    wide = np.kron(np.ones((1, 2), int), BASE)
+    assert read(lines([range(12), *wide], ","), lift=Z) == Code.from_dense(np.hstack([H, H]))
+    assert "skipped line 1" in capsys.readouterr().err
+
+
+def test_sums_of_shifts_in_a_table_and_in_a_list(read):
+    both = Code.from_dense(np.hstack([np.eye(5) + np.roll(np.eye(5), 2, axis=1), np.roll(np.eye(5), 1, axis=1)]))
+    assert (
+        read("0+2 1\n", lift=5)
+        == read("0 + 2 1\n", lift=5)
+        == read("0 0 0 2\n0 1 1\n", lift=5, format="blocks")
+        == both
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("2+7 1\n", {"lift": 5}, "has the shift 2 twice"),
+        (lines(BASE), {"lift": 4, "lift_from": 6}, "has the shift 6"),
+        (lines(BASE), {"lift_from": 96}, "give both"),
+        (FORMS["records in YAML"].rpartition("shift")[0], {}, "needs one row, one col and one shift"),
+        (yaml.safe_dump(RECORDS | {"sm_array": RECORDS["sm_array"][:8]}), {}, "truncated"),
+        (yaml.safe_dump({"a": RECORDS, "b": json.loads(json.dumps(RECORDS))}), {}, "describes 2 codes"),
+        ("# n=2880 k=1800\n1033 618 786\n75 62 622\n", {}, "2 lines of addresses give k=720"),
+        ("# n=1440 k=720\n1033 618 786\n75 62 622\n", {}, "line 2: .* above each address"),
+        ("indptr = [0, 2, 4]\nindices = [0, 1, 1, 2]", {}, "--format rows or columns"),
+        ("rowptr = [0, 2, 5]\nindices = [0, 1, 1, 2]", {}, "truncated"),
+        ("rowptr = [0, 2, 4]\nindices = [0, 1, 1, 2]\ndata = [1, 1, 3, 1]", {}, "other than 1"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)
+def test_damage_to_blocks_addresses_and_compressed_arrays(read, text, options, message):
+    with pytest.raises(BadInput, match=message):
+        read(text, **options)
+
+
+def test_a_table_of_dvb_needs_no_sizes(read):
+    assert read(lines(words(ADDRESSES[16200, 12]))) == load_code("dvbs2_short_r12")
+
+
 @pytest.mark.parametrize("first", ["#DIV/0!,1\n", "about 1,1\n"])
 def test_a_spoilt_first_pair_is_not_dropped_as_a_title(read, first):
     with pytest.raises(BadInput, match="line 1"):
@@ -127,11 +220,12 @@ def test_both_readings_of_a_tall_alist_are_in_the_last_line(treeldpc, tmp_path):
     assert status == 0 and f"({N},{CODE.k})" in err.splitlines()[-1] and "--transpose" in err.splitlines()[-1]
 
 
+@pytest.mark.parametrize("count", [10, pytest.param(60, marks=pytest.mark.repeat)])
 @pytest.mark.parametrize("form", FORMS)
-def test_a_damaged_form_is_read_or_refused_and_never_crashes(read, form):
+def test_a_damaged_form_is_read_or_refused_and_never_crashes(read, form, count):
     rng, text, refused = np.random.default_rng(list(form.encode())), FORMS[form], 0
     pieces = [*"0179-.,;:[]{}()=#\n ex", "", "99999999999999999999", "nan", "1e400", "/*", "\n\n"]
-    for _ in range(40):
+    for _ in range(count):
         start = rng.integers(len(text))
         end = start + rng.choice([0, 1, 1, 5, len(text)])
         try:

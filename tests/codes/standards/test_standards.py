@@ -122,6 +122,8 @@ def test_5g_and_dvb_follow_the_reference_tables(shared):
         for size in (16, 24, 20, 28, 18, 22, 26, 30):
             table = read_matrix(shared / "standards" / f"5G_bg{graph}.csv", lift=size, exact=True)
             assert load_code(f"nr_bg{graph}_z{size}").same_matrix(table)
+    for name, file in (("ccsds_c2", "ccsds_c2.txt"), ("ccsds_tc_n512", "ccsds_tc_512_256.txt")):
+        assert load_code(name).same_matrix(read_matrix(shared / "standards" / file, exact=True))
     for path in (shared / "standards").glob("dvbs2_short*"):
         code, rows = load_code(re.sub(r"(\d)_(\d)", r"\1\2", path.stem)), numbers(path)
         for t, row in enumerate(rows):
