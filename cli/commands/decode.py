@@ -1,102 +1,157 @@
 """treeldpc decode"""
 
 import argparse
-from dataclasses import asdict
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
-from treeldpc.codes import Code
+from treeldpc.codes.catalog import is_standard
 from treeldpc.codes.selection import spell
-from treeldpc.common.integers import ceil_div
-from treeldpc.common.progress import notice, step, warn
+from treeldpc.common.errors import BadInput
+from treeldpc.common.progress import notice, warn
 from treeldpc.golden import Decoded
-from treeldpc.hdl.blueprint import Blueprint
-from treeldpc.sim.kernels.fixed import FixedDecoder
-from treeldpc.sim.montecarlo.diagnosis import diagnose, input_bytes
+from treeldpc.golden.floating import MAX_FLOATING_ITERATIONS
+from treeldpc.hdl.blueprint import SOFT_OUTPUTS
 
-from ..arguments.design import add_design_options, add_destination, blueprint_from
-from ..arguments.outputs import check_output, files_of
+from ..arguments.code import inputs_of, mixing_from
+from ..arguments.design import add_design_options, add_destination
+from ..arguments.outputs import check_output
 from ..arguments.values import path as given_path
-from ..frames.files import add_frame_options, check_format, write_frames
-from ..frames.units import add_unit_options, read_input
+from ..frames.decoders import Decoder, add_decoder_options, decoder_from
+from ..frames.diagnosis import Survey, best_gain
+from ..frames.files import add_frame_options
+from ..frames.sent import add_sent_option
+from ..frames.storage import spans
+from ..frames.units import AUTO, Received, add_unit_options, read_input
+from ..frames.writing import check_format, write_frames
 from ..report import Report
-
-_CHUNK_VALUES = 2**20  # decoded at once, so that Ctrl-C is heard soon
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_design_options(parser)
+    add_design_options(parser, most_iterations=MAX_FLOATING_ITERATIONS)
     add = parser.add_argument
-    add("file", type=given_path, metavar="FILE", help="frames of n LLRs: text, CSV, .npy, .mat, .mem or raw samples")
+    kinds = "frames of n LLRs or hard decisions: text, CSV, .npy, .mat, .mem or raw samples"
+    # Not nargs="?", which argparse would settle as absent if an option came before it.
+    add(
+        "file", type=given_path, metavar="FILE", help=f"{kinds}; --syndromes with --crossover needs none"
+    ).required = False
     add_destination(parser, "FILE", "the decided bits: text, .csv, .npy, .mat, .u8 or packed .bin", required=True)
     add("--messages", action="store_true", help="write each frame's k message bits, not all n")
     add_frame_options(parser)
+    add_sent_option(parser)
     add_unit_options(parser)
-    add("--port", metavar="P", help="decode on the board at this serial port")
+    add_decoder_options(parser)
 
 
 def run(args: argparse.Namespace) -> Report:
+    if args.file is None and not (args.syndromes and args.crossover):
+        raise BadInput("give a FILE of frames, or else both --syndromes FILE and --crossover P to find error patterns")
     check_format(args.output)
-    check_output(args.output, args.file, *files_of(args.code))
-    blueprint = blueprint_from(args)
-    design, code = blueprint.design, blueprint.design.code
-    given = read_input(args, design)
-    count, messages = len(given.scaled), args.messages or blueprint.output == "message"
-    with step(f"Decoding {count:,} frames"):
-        decoded = _decode(blueprint, input_bytes(given.scaled), args.port)
-    picked = messages and blueprint.output != "message"
-    write_frames(args.output, decoded.bits[:, code.info_positions] if picked else decoded.bits)
+    check_output(args.output, *inputs_of(args))
+    decoder = decoder_from(args)
+    check_format(args.output, decoder.field, decoder.emit in SOFT_OUTPUTS)
+    output, received = _Output(args, decoder), read_input(args, decoder)
+    if args.gain == AUTO:
+        received = replace(received, gain=best_gain(decoder, received))
+        notice(f"--gain auto chose --gain {received.gain:g}")
+    survey, statuses = Survey(decoder, received), list[dict[str, np.ndarray]]()
 
-    diagnosis = diagnose(design, given.scaled, given.gain, decoded.converged, hard=given.units == "bits")
-    if given.units != "bits" and not (code.row_degrees % 2).any():
-        notice(
-            "Every check has even degree, so a wrong LLR sign gives the complement and looks perfect; "
-            f"positive was read as bit {int(args.positive_is_one)} (see --positive-is-one)."
-        )
-    if messages and not args.message_columns:
-        _doubt_columns(code)
+    def pieces() -> Iterator[np.ndarray]:
+        with decoder.running() as decode:
+            for span in spans(len(received), max(decoder.code.n * (decoder.field - 1), received.frames.shape[1])):
+                llrs, syndromes = received.piece(span)
+                decoded = decode(llrs, syndromes)
+                survey.add(llrs)
+                statuses.append({name: each for name, each in decoded.results().items() if each.ndim == 1})
+                yield output.of(decoded)
+
+    write_frames(args.output, pieces(), len(received), f"Decoding {len(received):,} frames")
+    status = {name: np.concatenate([each[name] for each in statuses]) for name in statuses[0]}
+    diagnosis = survey.diagnosis(status["converged"])
+    _doubt(args, decoder, received, output)
     for warning in diagnosis.warnings:
         warn(warning, at_once=False)
-    failed = np.flatnonzero(~decoded.converged)
-    data = {
-        "frames": count,
-        "converged": count - len(failed),
-        "failed_frames": failed.tolist(),
-        "iterations": decoded.iterations.tolist(),
-        "mean_iterations": float(decoded.iterations.mean()),
-        "units": given.units,
-        "gain": given.gain,
-        **asdict(diagnosis),
-        "message_columns": code.info_positions.tolist() if messages else None,
-        "path": str(args.output),
-    }
-    written = f"the {code.k} message bits of each frame, from columns {spell(code.info_positions)}"
-    shares = f"{diagnosis.clipped_share:.1%} clipped, {diagnosis.zeroed_share:.1%} rounded to zero"
+    data = _figures(status) | {"units": received.units, "gain": received.gain, **asdict(diagnosis)}
+    data |= {"message_columns": output.message_columns, "emit": decoder.emit, "path": str(args.output)}
+    flipped = f"; flipping settled {data['settled']:,}" if "settled" in data else ""
+    gain = f", after a gain of {received.gain:g}" * (received.gain != 1)
+    shares = f": {diagnosis.clipped_share:.1%} clipped, {diagnosis.zeroed_share:.1%} rounded to zero" * decoder.rounds
     lines = [
-        f"{data['converged']:,} of {count:,} frames converged; {data['mean_iterations']:.2f} iterations a frame",
-        f"input read as {given.meaning}: {shares}",
-        f"wrote {args.output}: {written if messages else f'all {code.n} bits of each frame'}",
+        f"{data['converged']:,} of {len(received):,} frames converged; "
+        f"{data['mean_iterations']:.2f} iterations a frame{flipped}",
+        f"input read as {received.meaning}{gain}{shares}",
+        f"wrote {args.output}: {output}",
     ]
     return Report(data, "\n".join(lines))
 
 
-def _doubt_columns(code: Code) -> None:
-    """Nothing in a codeword shows where its sender put the message."""
-    if code.message_columns is None and code.info_positions[0] != code.n - code.k and code.can_carry_message("last"):
+class _Output:
+    """What is written of each frame."""
+
+    def __init__(self, args: argparse.Namespace, decoder: Decoder) -> None:
+        self._decoder, self._sign = decoder, -1 if args.positive_is_one else 1
+        self.message_columns: list[int] | None = None
+        self.mixing = None
+        if args.messages or decoder.emit == "message":
+            self.message_columns = decoder.code.encoder(decoder.field).info_positions.tolist()
+            self.mixing = mixing_from(args, decoder.code, decoder.field)
+        if self.mixing and (decoder.emit in SOFT_OUTPUTS or not self.mixing.is_invertible):
+            why = "has no identity part" if self.mixing.is_invertible else "has dependent rows"
+            raise BadInput(
+                f"the generator {why}, so it gives no such message; drop --messages, or name --message-columns"
+            )
+
+    def of(self, decoded: Decoded) -> np.ndarray:
+        emit = self._decoder.emit
+        if self.message_columns is not None and emit != "message":
+            decoded = decoded.only(self.message_columns)
+        if emit in SOFT_OUTPUTS:
+            return self._sign * decoded.results()[f"{emit}s"]
+        return self.mixing.messages(decoded.bits) if self.mixing else decoded.bits
+
+    def __str__(self) -> str:
+        decoder, columns = self._decoder, self.message_columns
+        unit = "bits" if decoder.field == 2 else "symbols"
+        if columns is None:
+            part = f"all {decoder.code.n} {unit} of each frame"
+        else:
+            origin = "whose product with G it is" if self.mixing else f"from columns {spell(columns)}"
+            part = f"the {len(columns)} message {unit} of each frame, {origin}"
+        if decoder.emit not in SOFT_OUTPUTS:
+            return part
+        units = f"{decoder.arithmetic.llr_scale:g} to a natural-log LLR" + ", with the input's sign" * (self._sign < 0)
+        return f"the {decoder.emit}s of {part}, in the core's units ({units})"
+
+
+def _figures(status: dict[str, np.ndarray]) -> dict[str, Any]:
+    converged = status["converged"]
+    return {
+        "frames": len(converged),
+        "converged": int(np.count_nonzero(converged)),
+        "failed_frames": np.flatnonzero(~converged).tolist(),
+        "iterations": status["iterations"].tolist(),
+        "mean_iterations": float(status["iterations"].mean()),
+        **({"settled": int(np.count_nonzero(status["settled"]))} if "settled" in status else {}),
+    }
+
+
+def _doubt(args: argparse.Namespace, decoder: Decoder, received: Received, output: _Output) -> None:
+    """Nothing in a codeword shows where its sender put the message, nor always its sign."""
+    code = decoder.code
+    if decoder.field > 2:
+        return
+    if not received.is_hard and not (code.row_degrees % 2).any():
+        notice(
+            "Every check has even degree, so a wrong LLR sign gives the complement and looks perfect; "
+            f"positive was read as bit {int(args.positive_is_one)} (see --positive-is-one)."
+        )
+    is_settled = args.message_columns or code.message_columns is not None or code.generator or is_standard(args.code)
+    is_early = output.message_columns and output.message_columns[0] != code.n - code.k
+    if is_early and not is_settled and code.can_carry_message("last"):
         warn(
             f"the message was taken from columns {spell(code.info_positions)}, but the last {code.k} could carry it "
             "too; if the sender put it there, give --message-columns last",
             at_once=False,
         )
-
-
-def _decode(blueprint: Blueprint, llrs: np.ndarray, port: str | None) -> Decoded:
-    """The bits are those that the core gives."""
-    if port is not None:
-        from treeldpc.boards import Instrument
-
-        with Instrument(port, blueprint.design, output=blueprint.output) as board:
-            return board.decode(llrs)
-    chunks = np.array_split(llrs, ceil_div(llrs.size, _CHUNK_VALUES))
-    bits, *status = map(np.concatenate, zip(*map(FixedDecoder(blueprint.design).decode, chunks), strict=True))
-    return Decoded(bits, *status).only(blueprint.output_columns)

@@ -1,18 +1,26 @@
 """treeldpc encode"""
 
 import argparse
+from collections.abc import Iterator
 
 import numpy as np
 
 from treeldpc.codes.selection import spell
 from treeldpc.common.errors import BadInput
+from treeldpc.hdl.output.stored import load_folder
 
-from ..arguments.code import code_from
+from ..arguments.code import code_from, inputs_of, mixing_from, named_folder
 from ..arguments.design import add_design_options, add_destination
-from ..arguments.outputs import check_output, files_of
+from ..arguments.outputs import check_output
 from ..arguments.values import path as given_path
-from ..frames.files import add_frame_options, check_format, read_frames, write_frames
+from ..frames.files import add_frame_options, read_symbols
+from ..frames.layout import Wanted
+from ..frames.sent import add_sent_option, sent_columns, spread
+from ..frames.storage import spans, taken
+from ..frames.writing import check_format, write_frames
 from ..report import Report
+
+_PIECE_VALUES = 2**22
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,27 +29,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", type=given_path, metavar="FILE", help="messages of k bits: text, CSV, .npy, .mat, .u8 or packed .bin")
     add_destination(parser, "FILE", "codewords of n bits, in the same formats", required=True)
     add_frame_options(parser)
+    add_sent_option(parser)
+    add("--omit-punctured", action="store_true", help="write only the bits that are sent")
 
 
 def run(args: argparse.Namespace) -> Report:
-    check_format(args.output)
-    check_output(args.output, args.file, *files_of(args.code))
-    code, args.field = code_from(args), args.field or 2
-    encoder = code.encoder(args.field)
+    field = args.field or (load_folder(folder).design.field if (folder := named_folder(args)) else 2)
+    check_format(args.output, field)
+    check_output(args.output, *inputs_of(args))
+    code = code_from(args)
+    encoder, mixing, sent = code.encoder(field), mixing_from(args, code, field), sent_columns(args, code)
     if not encoder.k:
-        raise BadInput(f"{code.name} has k = 0 over GF({args.field}), so it carries no message; use another code")
-    messages = read_frames(args, encoder.k, args.field).values
-    if (others := np.argwhere(~np.isin(messages, np.arange(args.field)))).size:
-        frame, place = others[0]
-        raise BadInput(
-            f"{args.file}: value {place + 1} of frame {frame + 1} is {messages[frame, place]:g}; "
-            f"a message holds only whole numbers from 0 to {args.field - 1}"
-        )
-    write_frames(args.output, encoder.encode(messages.astype(np.uint8)))
-    data = {"frames": len(messages), "n": code.n, "k": encoder.k, "path": str(args.output)}
-    lines = [
-        f"encoded {len(messages):,} frames of ({code.n},{encoder.k}) {code.name}",
-        f"wrote {args.output}, with the message in columns {spell(encoder.info_positions)}",
-        *[f"the punctured columns {spell(code.punctured)} are written too"] * bool(code.punctured),
-    ]
-    return Report(data | {"message_columns": encoder.info_positions.tolist()}, "\n".join(lines))
+        raise BadInput(f"{code.name} has k = 0 over GF({field}), so it carries no message; use another code")
+    if args.omit_punctured:
+        sent = np.arange(code.n) if sent is None else sent
+        if not len(sent := sent[~np.isin(sent, code.punctured)]):
+            raise BadInput("--sent lists only punctured columns, so nothing would be written; drop --omit-punctured")
+    unit, length = "bits" if field == 2 else "symbols", code.n if sent is None else len(sent)
+    wanted = Wanted(mixing.rows if mixing else encoder.k, f"message {unit}", field)
+    messages = read_symbols(args.file, wanted, args.frame_format, args.frame_a_column)
+
+    def pieces() -> Iterator[np.ndarray]:
+        for span in spans(len(messages), max(code.n, length), _PIECE_VALUES):
+            piece = taken(messages, span).astype(np.uint8)
+            words = encoder.encode(mixing.shown(piece) if mixing else piece)
+            yield words if sent is None else spread(words, sent)
+
+    write_frames(args.output, pieces(), len(messages), f"Encoding {len(messages):,} frames")
+    data = {"frames": len(messages), "n": code.n, "k": encoder.k, "sent": length, "path": str(args.output)}
+    place = "as the message times G" if mixing else f"with the message in columns {spell(encoder.info_positions)}"
+    lines = [f"encoded {len(messages):,} frames of ({code.n},{encoder.k}) {code.name}", f"wrote {args.output}, {place}"]
+    if sent is not None:
+        lines.append(f"each frame has the {length:,} {unit} that are sent")
+    elif code.punctured:
+        lines.append(f"the punctured columns {spell(code.punctured)} are written too; --omit-punctured leaves them out")
+    return Report(data | {"message_columns": None if mixing else encoder.info_positions.tolist()}, "\n".join(lines))

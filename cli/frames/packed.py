@@ -27,9 +27,3 @@ def unpack(data: bytes, path: Path, kind: str, length: int) -> np.ndarray:
         )
     notice(f"{path}: read as packed bytes, {order}, with frames end to end")
     return bits[:whole].reshape(-1, length)
-
-
-def pack(frames: np.ndarray, path: Path) -> bytes:
-    if frames.max() > 1:
-        raise BadInput(f"{path} would hold packed bits, and these symbols are not bits; end its name in .u8")
-    return np.packbits(frames, axis=1).tobytes()

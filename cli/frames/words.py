@@ -7,8 +7,11 @@ import numpy as np
 
 from treeldpc.codes.formats.programs import without_block_comments
 from treeldpc.codes.formats.text import COMMENT, NUMBER, Line, split_lines
+from treeldpc.codes.limits import check_dense
 from treeldpc.common.errors import BadInput
 from treeldpc.common.progress import notice
+
+from .layout import Table, Wanted
 
 SUFFIXES = (".mem", ".hex", ".memh", ".memb", ".vmem")
 BASES = {"readmemh": 16, "readmemb": 2}
@@ -19,9 +22,9 @@ _WIDEST_LLR = 32
 _LOOKED_AT = 2**16  # characters
 
 
-def kind_of_words(text: str, path: Path, lengths: tuple[int, ...], *, bits: bool) -> str | None:
-    """Which of `BASES` the text is in, if it is not decimal. For `bits`, 0110 is four of them, as in any text."""
-    lines = without_block_comments(text[:_LOOKED_AT]).split("\n")[: None if len(text) <= _LOOKED_AT else -1]
+def kind_of_words(head: str, path: Path, wanted: Wanted) -> str | None:
+    """Which of `BASES` a text that starts so is in, if it is not decimal."""
+    lines = without_block_comments(head[: head.find("\n", _LOOKED_AT) + 1 or None]).split("\n")
     tokens = [token for line in lines for token in re.split(r"[\s,]+", COMMENT.split(line, maxsplit=1)[0]) if token]
     words = [token.replace("_", "") for token in tokens if token[0] != "@"]
     named = path.suffix.lower() in SUFFIXES or len(words) < len(tokens)
@@ -29,13 +32,15 @@ def kind_of_words(text: str, path: Path, lengths: tuple[int, ...], *, bits: bool
         return None
     widths = set(map(len, words))
     if not "".join(words).lower().strip("01xz"):
-        is_frame = widths <= set(lengths) and not named
-        return None if bits or is_frame or max(widths) < 3 or not (named or len(widths) == 1) else "readmemb"
+        if not wanted.soft:  # 0110 is four bits, as in any text
+            return "readmemb" if named and len(widths) == 1 and max(widths) > 2 else None
+        is_frame = widths <= wanted.lengths and not named
+        return None if is_frame or max(widths) < 3 or not (named or len(widths) == 1) else "readmemb"
     return "readmemh" if named or (len(widths) == 1 and not all(map(NUMBER.fullmatch, words))) else None
 
 
-def read_words(text: str, path: Path, kind: str, length: int, *, bits: bool) -> np.ndarray:
-    """One column of two's-complement LLRs or, for `bits`, of the words' bits with the most significant first."""
+def read_words(text: str, path: Path, kind: str, wanted: Wanted) -> Table:
+    """Two's-complement LLRs, one a word or one a byte; or, among bits, each word's with the most significant first."""
     base, words, width = BASES[kind], list[int](), 0
     for line in split_lines(without_block_comments(text), str(path), words=_WORD):
         for field in line.fields:
@@ -44,19 +49,26 @@ def read_words(text: str, path: Path, kind: str, length: int, *, bits: bool) -> 
                 width = max(width, len(field.replace("_", "")) * (base.bit_length() - 1))
             elif _number(line, field[1:], 16) != len(words):
                 raise line.error(f"{field[:30]} is not the next address, @{len(words):x}; list all words in order")
-    if not words or (max(words) < 2 and (bits or width <= 8)):
-        return np.array(words, np.int64)[:, None]
-    if bits or width == length > _WIDEST_LLR:
+    bits, length = not wanted.soft, wanted.length
+    if not words or (max(words) < 2 and (base == 16 or width == 1 if bits else width <= 8)):
+        return Table(np.array(words, np.int64)[:, None], kind)
+    check_dense(str(path), len(words), width // (1 if bits else 8))
+    if bits or (width == length > _WIDEST_LLR and wanted.field == 2):
         width = length if 0 < width - length < 4 and not max(words) >> length else width
         notice(f"{path}: read as ${kind} words of {width} bits, the most significant first")
-        return np.frombuffer("".join(f"{word:0{width}b}" for word in words).encode(), np.uint8)[:, None] - ord("0")
+        digits = np.frombuffer("".join(f"{word:0{width}b}" for word in words).encode(), np.uint8) - ord("0")
+        return Table(digits.reshape(-1, width), kind, "words")
+    if width > _WIDEST_LLR and width % 8 == 0:
+        notice(f"{path}: read as ${kind} words of {width // 8} LLRs, a byte each, the lowest first")
+        llrs = np.frombuffer(b"".join(word.to_bytes(width // 8, "little") for word in words), np.int8)
+        return Table(llrs.reshape(len(words), -1), kind, "words")
     if width > _WIDEST_LLR:
-        raise BadInput(f"{path} has ${kind} words of {width} bits; write one LLR a word, of {_WIDEST_LLR} bits at most")
+        raise BadInput(f"{path} has ${kind} words of {width} bits; write one LLR a word, or one a byte of wide words")
     values, used = np.array(words, np.int64), max(words).bit_length()
     if base == 16 and width - 4 < used < width and np.mean(values >> used - 1) > 0.2:
         width = used  # Verilog prints a word of 5 bits with two digits, and does not extend its sign
     notice(f"{path}: read as ${kind} words of {width} bits, in two's complement")
-    return (values - (values >> width - 1 << width))[:, None]
+    return Table((values - (values >> width - 1 << width))[:, None], kind)
 
 
 def _number(line: Line, word: str, base: int) -> int:

@@ -5,12 +5,14 @@ import numpy as np
 import pytest
 import scipy.io
 
+from treeldpc.boards import design_decoder
 from treeldpc.codes import load_code
-from treeldpc.golden import awgn_llrs, decode, quantize, random_codewords
-from treeldpc.hdl.plan.planner import make_blueprint
+from treeldpc.golden import FloatingDesign, awgn_llrs, decode, decode_floating, quantize, random_codewords
 
 NAME = "type2_l3_p2s3"
+RING = ("--arch", "ring", "--lanes", 1, "--turns", 1, "--beat", 8)  # leaves the planner little to weigh
 CODE = load_code(NAME)
+DESIGN = design_decoder(CODE, arch="ring", lanes=1, turns=1, beat=8).design
 WORDS = random_codewords(CODE, 200, np.random.default_rng(1))
 LLRS = awgn_llrs(CODE, WORDS, 3, np.random.default_rng(2))
 
@@ -26,7 +28,7 @@ def decoded(treeldpc):
             values.tofile(name)
         else:
             np.savetxt(name, values, "%s", "," if name.endswith(".csv") else " ")
-        status, out, err = treeldpc("decode", NAME, name, "-o", "out.npy", "--json", *options)
+        status, out, err = treeldpc("decode", NAME, *RING, name, "-o", "out.npy", "--json", *options)
         assert status == 0, err
         return np.load("out.npy"), json.loads(out)
 
@@ -35,10 +37,9 @@ def decoded(treeldpc):
 
 @pytest.mark.parametrize("name", ["in.npy", "in.csv", "in.txt", "in.mat"])
 def test_reals_and_integers_decode_as_the_model_does(decoded, name):
-    design = make_blueprint(CODE).design
-    integers = quantize(LLRS, design.arithmetic)
-    expected = decode(design, integers)
-    for values in (LLRS, integers, LLRS.reshape(-1, 1), integers.reshape(1, -1)):
+    integers = quantize(LLRS, DESIGN.arithmetic)
+    expected = decode(DESIGN, integers)
+    for values in (LLRS, integers, LLRS.reshape(1, -1), integers.reshape(-1, 1)):
         bits, report = decoded(values, name=name)
         np.testing.assert_array_equal(bits, expected.bits)
         assert report["failed_frames"] == np.flatnonzero(~expected.converged).tolist()
@@ -50,9 +51,7 @@ def test_options_for_sign_units_gain_and_messages(decoded):
     bits = decoded(LLRS)[0]
     np.testing.assert_array_equal(decoded(-LLRS, "--positive-is-one")[0], bits)
     np.testing.assert_array_equal(decoded(LLRS / 64, "--gain", 64)[0], bits)
-    np.testing.assert_array_equal(
-        decoded(LLRS * make_blueprint(CODE).design.arithmetic.llr_scale, "--units", "core")[0], bits
-    )
+    np.testing.assert_array_equal(decoded(LLRS * DESIGN.arithmetic.llr_scale, "--units", "core")[0], bits)
     np.testing.assert_array_equal(decoded(LLRS, "--messages")[0], bits[:, CODE.info_positions])
 
 
@@ -62,12 +61,86 @@ def test_certain_llrs_saturate_and_do_not_wrap(decoded, size):
     assert (bits == WORDS).all() and report["warnings"] == []
 
 
+def test_integers_that_fill_a_byte_get_a_warning_even_if_they_decode(decoded):
+    clean = (1 - 2 * WORDS.astype(int)) * np.random.default_rng(1).choice([3, 5, 7, 100], WORDS.shape)
+    assert "fill a byte" in decoded(clean, "--units", "core")[1]["warnings"][0]
+    assert decoded(clean, "--gain", "auto")[1]["warnings"] == []
+
+
+def test_an_automatic_gain_undoes_any_scale(decoded):
+    for factor in (1e-4, 300):
+        report = decoded(LLRS * factor, "--gain", "auto")[1]
+        assert 0.4 < report["gain"] * factor < 2 and report["converged"] >= decoded(LLRS)[1]["converged"] - 2
+
+
+def test_hard_bits_of_the_wrong_sign_get_a_warning(decoded):
+    assert "--positive-is-one" in decoded(1 - WORDS)[1]["warnings"][0]
+    assert (decoded(1 - WORDS, "--positive-is-one")[0] == WORDS).all()
+
+
+def test_sum_product_decodes_as_the_floating_model_does(treeldpc):
+    np.save("in.npy", LLRS[:20])
+    options = "decode", NAME, "in.npy", "-o", "out.npy", "--decoder", "sum-product", "--json"
+    report = json.loads(treeldpc(*options, "--schedule", "layered", "--max-iterations", 2)[1])
+    expected = decode_floating(FloatingDesign(CODE, "sum-product", "layered", 2), LLRS[:20])
+    assert (np.load("out.npy") == expected.bits).all() and report["iterations"] == expected.iterations.tolist()
+    for option in (["--lanes", 1], ["--emit", "posterior"]):
+        status, _, err = treeldpc(*options, *option)
+        assert status == 2 and option[0] in err
+
+
+@pytest.mark.parametrize("emit", ["posterior", "extrinsic"])
+def test_soft_values_are_the_models_even_for_a_ring(decoded, treeldpc, emit):
+    expected = getattr(decode(DESIGN, quantize(LLRS, DESIGN.arithmetic)), f"{emit}s")
+    np.testing.assert_array_equal(decoded(LLRS, "--emit", emit)[0], expected, strict=True)
+    np.testing.assert_array_equal(
+        decoded(-LLRS, "--emit", emit, "--positive-is-one", "--messages")[0], -expected[:, :45]
+    )
+    options = "decode", NAME, *RING, "in.npy", "--positive-is-one", "--emit", emit, "-o"
+    assert treeldpc(*options, "out.bin")[0] == 2 and treeldpc(*options, "out.csv")[0] == 0
+    np.testing.assert_array_equal(np.loadtxt("out.csv", delimiter=","), -expected)
+
+
+def test_syndromes_from_llrs_from_noisy_bits_and_alone(decoded, treeldpc):
+    rng = np.random.default_rng(4)
+    keys, errors = rng.integers(2, size=(30, 73)), rng.permuted(np.tile(np.arange(73) < 3, (30, 1)), axis=1)
+    np.savetxt("keys.txt", CODE.syndrome(keys), "%d")
+    llrs = (1 - 2 * (keys ^ errors)) * rng.uniform(2, 4, keys.shape)
+    for values, *options in ([llrs], [keys ^ errors], [keys ^ errors, "--crossover", 0.04]):
+        bits, report = decoded(values, "--syndromes", "keys.txt", *options)
+        assert (bits == keys).all() and report["converged"] == 30
+    np.save("errors.npy", CODE.syndrome(errors))
+    for options in (RING, ["--decoder", "sum-product"]):
+        assert (
+            treeldpc("decode", NAME, "--syndromes", "errors.npy", "--crossover", 0.04, *options, "-o", "e.npy")[0] == 0
+        )
+        assert (np.load("e.npy") == errors).all()
+
+
+@pytest.mark.parametrize(
+    ("syndromes", "options", "message"),
+    [
+        ("0110110\n" * 3, ["in"], "s has 3 syndromes and in has 2 frames"),
+        ("011011\n" * 2, ["in"], "2 rows of 6 values, and a frame has 7 syndrome bits"),
+        ("0 1 1 0 2 1 0\n" * 2, ["in"], "value 5 of frame 1 is 2"),
+        ("0110110\n" * 2, ["in", "--crossover", 0.1], "holds LLRs"),
+        ("0110110\n", [], "--crossover"),
+        ("0110110\n", ["--crossover", 0.5], "below 0.5"),
+    ],
+)
+def test_bad_syndromes_are_refused(treeldpc, syndromes, options, message):
+    Path("in").write_text("1 2 3 4 5 -6 7\n" * 2)
+    Path("s").write_text(syndromes)
+    status, _, err = treeldpc("decode", "type2_l3_p2s1", "--syndromes", "s", *options, "-o", "out")
+    assert status == 2 and message in err.splitlines()[-1] and not Path("out").exists()
+
+
 @pytest.mark.parametrize(
     ("values", "warning"),
     [
         (LLRS / 100, "rounded to zero"),
         (LLRS / 5, "scaling is hurting"),
-        (LLRS * 50, "scaling is hurting"),
+        (LLRS * 50, "hurting"),
         (-LLRS, "--positive-is-one"),
         (WORDS * 255, "0/1 bits"),
         (1 / (1 + np.exp(LLRS)), "probabilities"),

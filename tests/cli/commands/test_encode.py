@@ -35,6 +35,38 @@ def test_a_value_that_is_no_bit_is_refused(treeldpc, value):
     assert status == 2 and f"value 2 of frame 2 is {value}" in err
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("3\n11\n" + "01101001110\n" * 2, "starts with the sizes 3 and 11"),
+        ("0110100-1-2\n", "line 1"),
+        ("01101\n" * 4, "a frame has 11 message bits"),
+    ],
+)
+def test_messages_that_do_not_add_up_are_refused(treeldpc, text, message):
+    Path("in.txt").write_text(text)
+    status, _, err = treeldpc("encode", "type2_l3_p2s2", "in.txt", "-o", "out.txt")
+    assert status == 2 and message in err
+
+
+def test_words_that_may_be_columns_are_asked_about(treeldpc):
+    Path("in.txt").write_text("01100011\n" * 45)
+    status, _, err = treeldpc("encode", "type2_l3_p2s3", "in.txt", "-o", "out.npy")
+    assert status == 2 and "--frame-a-column" in err
+    treeldpc("encode", "type2_l3_p2s3", "in.txt", "-o", "out.npy", "--frame-format", "readmemb")
+    assert np.load("out.npy")[:, :45].ravel().tolist() == [0, 1, 1, 0, 0, 0, 1, 1] * 45
+
+
+def test_a_generator_with_dependent_rows_encodes_but_gives_no_message_back(treeldpc):
+    G = np.array([[1, 1, 0, 1, 0], [0, 1, 1, 0, 1], [1, 0, 1, 1, 1]])
+    np.savetxt("G.txt", G, "%d")
+    Path("in.txt").write_text("110\n011\n")
+    assert treeldpc("encode", "G.txt", "--generator", "in.txt", "-o", "out.npy")[0] == 0
+    assert (np.load("out.npy") == G[[2, 0]]).all()
+    status, _, err = treeldpc("decode", "G.txt", "--generator", "out.npy", "-o", "back", "--messages")
+    assert status == 2 and "dependent rows" in err
+
+
 def test_the_input_is_not_overwritten(treeldpc):
     Path("in.txt").write_text("0 1 1\n")
     assert treeldpc("encode", NAME, "in.txt", "-o", "./in.txt")[0] == 2

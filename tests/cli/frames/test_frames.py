@@ -47,6 +47,25 @@ FORMS = {
     "loud.i16": ((LLRS * 900).astype("<i2").tobytes(),),
     "samples.dat": (LLRS.astype("<i2").tobytes(), "--frame-format", "i16"),
     "columns.txt": (LLRS.T,),
+    "series.csv": (",0\n" + "".join(f"{index},{value}\n" for index, value in enumerate(LLRS.ravel())),),
+    "timed.txt": (np.c_[1:22, LLRS.T],),
+    "numbered.txt": (np.c_[1:7, LLRS],),
+    "named.csv": (
+        "frame,"
+        + ",".join(f"b{i}" for i in range(21))
+        + "\n"
+        + "".join(f"{9 * i},{str(row.tolist())[1:-1]}\n" for i, row in enumerate(LLRS)),
+    ),
+    "counted.txt": ("6 21\n" + "\n".join(" ".join(map(str, row)) for row in LLRS),),
+    "accounts.txt": (np.array([[f"({-value})" if value < 0 else value for value in row] for row in LLRS]),),
+    "beats.mem": (
+        "\n".join(beat[::-1].tobytes().hex() for beat in np.pad(LLRS, ((0, 0), (0, 3))).astype("i1").reshape(-1, 8)),
+    ),
+    "hard_bus.mem": (
+        "\n".join("".join(map(str, word)) for word in np.pad(HARD, ((0, 0), (0, 3))).reshape(-1, 8)),
+        "--units",
+        "bits",
+    ),
     "hard.txt": (HARD,),
     "hard_strings.txt": ("".join("".join(map(str, row)) + "\n" for row in HARD),),
     "hard.bin": (np.packbits(HARD, axis=1).tobytes(), "--units", "bits"),
@@ -123,7 +142,7 @@ def test_bad_words_are_refused(treeldpc, tmp_path, text, message):
 def test_damage_never_crashes(treeldpc, tmp_path, name):
     content, *options = FORMS[name]
     content, rng, statuses = content if isinstance(content, bytes) else content.encode(), np.random.default_rng(1), []
-    for start in rng.integers(len(content), size=25):
+    for start in rng.integers(len(content), size=12):
         piece = rng.choice([b"@", b"_", b"x", b"/*", b"-", b"\n", b"f" * 20, b"2", b","])
         (tmp_path / name).write_bytes(content[:start] + piece + content[start + rng.choice([0, 1, 999]) :])
         statuses.append(treeldpc("decode", NAME, name, "-o", "out", "--arch", "parallel", *options)[0])

@@ -1,0 +1,136 @@
+"""The decoders of `decode` behind one interface: the design's model, a board, or floating point."""
+
+import argparse
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from treeldpc.codes import Code
+from treeldpc.common.errors import BadInput
+from treeldpc.common.progress import notice
+from treeldpc.golden import Arithmetic, Decoded, FloatingDesign, default_arithmetic
+from treeldpc.golden.arithmetic import FIELDS
+from treeldpc.golden.defaults import DEFAULT_ITERATIONS
+from treeldpc.golden.floating import LARGEST_MESSAGE, RULES, SCHEDULES
+from treeldpc.golden.symbols import BYTE_MAX, limited
+from treeldpc.hdl.blueprint import SOFT_OUTPUTS, Blueprint, output_columns
+from treeldpc.hdl.output.stored import load_folder
+from treeldpc.sim.kernels.fixed import FixedDecoder
+from treeldpc.sim.kernels.floating import FloatingDecoder
+
+from ..arguments.code import code_from, given, named_folder
+from ..arguments.design import blueprint_from
+
+_FIXED_ONLY = ("port", "arch", "lanes", "beat", "variant", "turns", "llr_bits", "message_bits")
+
+Decode = Callable[[np.ndarray, np.ndarray | None], Decoded]
+"""Takes real LLRs in the core's units, [frames, n, field - 1], and the syndromes if there are any."""
+
+
+def add_decoder_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--decoder", type=str.lower, choices=("fixed", *RULES), help="default: fixed, the design bit for bit")
+    add("--schedule", type=str.lower, choices=SCHEDULES, help="of a floating-point decoder (default flooding)")
+    add("--port", metavar="P", help="decode on the board at this serial port")
+
+
+def input_bytes(scaled: np.ndarray) -> np.ndarray:
+    """The core's input for values that are already in its units."""
+    return limited(np.rint(scaled), BYTE_MAX).astype(np.int8).reshape(len(scaled), -1)
+
+
+class Decoder(ABC):
+    """`arithmetic` gives the units of the input, which only a fixed-point decoder `rounds`. `emit` is in `OUTPUTS`."""
+
+    rounds: bool
+
+    def __init__(self, code: Code, field: int, arithmetic: Arithmetic, emit: str) -> None:
+        self.code, self.field, self.arithmetic, self.emit = code, field, arithmetic, emit
+
+    @abstractmethod
+    def simulate(self, scaled: np.ndarray, syndromes: np.ndarray | None) -> Decoded:
+        """All n columns, in software."""
+
+    @contextmanager
+    def running(self) -> Iterator[Decode]:
+        """The decoder itself, which gives the columns that `emit` names."""
+        columns = output_columns(self.code, self.emit, self.field)
+        yield self.simulate if self.emit != "message" else lambda *frames: self.simulate(*frames).only(columns)
+
+
+class _Fixed(Decoder):
+    rounds = True
+
+    def __init__(self, blueprint: Blueprint, emit: str, port: str | None) -> None:
+        design = blueprint.design
+        super().__init__(design.code, design.field, design.arithmetic, emit)
+        self._blueprint, self._port = blueprint, port
+        self._kernel = FixedDecoder(design)
+
+    def simulate(self, scaled: np.ndarray, syndromes: np.ndarray | None) -> Decoded:
+        return self._kernel.decode(input_bytes(scaled), syndromes=syndromes, soft=self.emit in SOFT_OUTPUTS)
+
+    @contextmanager
+    def running(self) -> Iterator[Decode]:
+        if self._port is None:
+            with super().running() as decode:
+                yield decode
+            return
+        from treeldpc.boards import Instrument
+
+        with Instrument(self._port, self._blueprint.design, output=self.emit) as board:
+            yield lambda scaled, _: board.decode(input_bytes(scaled))
+
+
+class _Floating(Decoder):
+    rounds = False
+
+    def __init__(self, args: argparse.Namespace) -> None:
+        for name in given(args, _FIXED_ONLY):
+            raise BadInput(f"--{name.replace('_', '-')} has no meaning for floating-point {args.decoder}; leave it out")
+        if args.emit in SOFT_OUTPUTS:
+            raise BadInput(f"--emit {args.emit} gives the bytes of a fixed-point core; drop it, or --decoder")
+        stored = load_folder(folder) if (folder := named_folder(args)) else None
+        code, field = code_from(args), args.field or (stored.design.field if stored else 2)
+        if stored and not args.llr_scale:
+            arithmetic = stored.design.arithmetic
+        else:
+            arithmetic = default_arithmetic(code, llr_scale=args.llr_scale, field=field if field in FIELDS else 2)
+        emit = args.emit or (stored.output if stored and stored.output not in SOFT_OUTPUTS else "codeword")
+        super().__init__(code, field, arithmetic, emit)
+        limit = args.max_iterations or (stored.design.max_iterations if stored else DEFAULT_ITERATIONS)
+        settings = args.decoder, args.schedule or "flooding", limit, args.scale or 1.0, args.offset or 0.0, field
+        self._kernel = FloatingDecoder(FloatingDesign(code, *settings))
+
+    def simulate(self, scaled: np.ndarray, syndromes: np.ndarray | None) -> Decoded:
+        llrs = limited(scaled / self.arithmetic.llr_scale, int(LARGEST_MESSAGE))
+        return self._kernel.decode(llrs[..., 0] if self.field == 2 else llrs, syndromes=syndromes)
+
+
+def decoder_from(args: argparse.Namespace) -> Decoder:
+    if args.decoder in RULES:
+        return _Floating(args)
+    if args.schedule:
+        raise BadInput("--schedule is for a floating-point --decoder, and a design has its own; leave it out")
+    blueprint = _blueprint(args)
+    if args.port is not None and (args.syndromes or blueprint.output in SOFT_OUTPUTS):
+        raise BadInput("the link to a board carries neither soft values nor syndromes; drop --port to use the model")
+    return _Fixed(blueprint, args.emit or blueprint.output, args.port)
+
+
+def _blueprint(args: argparse.Namespace) -> Blueprint:
+    """The model gives soft values and takes syndromes for every design, whether or not its hardware could."""
+    soft = args.emit in SOFT_OUTPUTS
+    if args.port is not None or not (soft or args.syndrome_input):
+        return blueprint_from(args)
+    plain = argparse.Namespace(**vars(args) | {"emit": None if soft else args.emit, "syndrome_input": None})
+    if named_folder(args):
+        return blueprint_from(plain)
+    try:
+        return blueprint_from(args)
+    except BadInput as refusal:
+        blueprint = blueprint_from(plain)
+        notice(f"Only the model can do this, and no core: {refusal}")
+        return blueprint
