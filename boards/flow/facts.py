@@ -7,7 +7,7 @@ from typing import Any
 from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.core.port_format import Ports
 from treeldpc.hdl.cost.resources import Resources
-from treeldpc.hdl.plan.forecast import forecast
+from treeldpc.hdl.plan.forecast import estimate_of
 
 from ..catalog import Board
 
@@ -34,4 +34,4 @@ def design_facts(folder: Path, blueprint: Blueprint, board: Board, number: int =
 
 def core_estimate(blueprint: Blueprint, board: Board) -> Resources:
     """What the planner expects the core alone to take."""
-    return forecast(blueprint, board.target).resources
+    return estimate_of(blueprint, board.device.family).resources
