@@ -3,15 +3,14 @@
 import argparse
 from typing import Any
 
-from treeldpc.common.errors import BadInput
 from treeldpc.golden.design import MAX_ITERATIONS
-from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.output.measured import record_measured
 from treeldpc.sim.benchmarks.cycles import FIXED_ITERATIONS
 from treeldpc.sim.benchmarks.measure import DEFAULT_EBN0, measure
 from treeldpc.sim.benchmarks.verdict import planned_ebn0, verdict_text
 
 from ..arguments.design import add_design_options, generated
+from ..arguments.member import member_from
 from ..arguments.placing import add_placing_options, board_to_build, limit_text, search_from
 from ..arguments.values import integer, number
 from ..report import Report
@@ -25,7 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     channel = parser.add_mutually_exclusive_group().add_argument
     channel("--ebn0", type=number(-10, 30), metavar="DB", help=f"Eb/N0 (default: the goal's, or {DEFAULT_EBN0:g} dB)")
     channel("--crossover", type=number(1e-9, 1), metavar="P", help="the symmetric channel's chance of a wrong symbol")
-    add("--code", dest="chosen", metavar="CODE", help="which of a core's several codes, by name or number (default: 0)")
+    add("--use", default="0", metavar="NAME|NUMBER", help="which of a core's several codes (default: the first, 0)")
+    parser.set_defaults(rows=None)
     add(
         "--fixed-iterations",
         type=integer(1, MAX_ITERATIONS),
@@ -53,22 +53,13 @@ def run(args: argparse.Namespace) -> Report:
         simulate=not args.synth_only,
         route=not (args.synth_only or args.no_route),
         crossover=args.crossover,
-        number=_number(blueprint, args.chosen or "0"),
+        number=member_from(args, blueprint)[0],
         iterations=args.fixed_iterations,
     )
     record_measured(folder, blueprint, figures)
     title = f"{figures['code']} on {figures['board']}: {figures['shape']}"
     failed = not figures["fits"] or figures["goal_met"] is False
     return Report(figures, "\n".join([title, *_lines(figures, board.routable)]), failed=failed)
-
-
-def _number(blueprint: Blueprint, chosen: str) -> int:
-    names = [design.code.name for design in blueprint.designs]
-    for index, name in enumerate(names):
-        if chosen.strip().lower() in (str(index), name.lower()):
-            return index
-    choices = f"a number below {len(names)}, or a name such as {names[0]}"
-    raise BadInput(f"the core has no code {chosen!r}; give --code {choices}")
 
 
 def _lines(figures: dict[str, Any], routable: bool) -> list[str]:

@@ -49,7 +49,7 @@ def test_measure_and_its_row_in_the_bench(home, monkeypatch, capsys):
     seconds = figures["fixed_cycles_per_frame"] / figures["fmax_mhz"] / 1e6
     assert figures["edge_updates_per_second_per_lut"] == pytest.approx(21 * 10 / seconds / figures["luts"])
     assert (figures["msymbols_per_second"], figures["goal_met"]) == (figures["coded_mbps"], None)
-    harsh = measured(capsys, "core", "--crossover", "0.3", "--fixed-iterations", "20", "--code", "Type2_L3_p2s1")[0]
+    harsh = measured(capsys, "core", "--crossover", "0.3", "--fixed-iterations", "20", "--use", "Type2_L3_p2s1")[0]
     assert harsh["cycles_per_frame"] > figures["cycles_per_frame"] and (harsh["ebn0"], harsh["crossover"]) == (
         None,
         0.3,
