@@ -23,7 +23,7 @@ from treeldpc.hdl.plan.options import Options as Options
 from treeldpc.hdl.plan.planner import check_decodable, plan, realised, require_fit
 from treeldpc.hdl.plan.target import DEFAULT_TARGET, Target
 
-from .catalog import BOARDS, find_board
+from .catalog import BOARDS, find_board, stored_board
 
 P = ParamSpec("P")
 
@@ -115,11 +115,11 @@ def decide(code: Code, options: Options, stored: Blueprint | None = None, usual_
 
 
 def _target(options: Options, stored: Blueprint | None, usual_board: str | None) -> Target:
-    if options.board or not stored or not stored.board:
-        return find_board(
-            options.board or usual_board or DEFAULT_TARGET.name, quiet=bool(stored and not options.board)
-        ).target
-    return stored.target or find_board(stored.board, quiet=True).target
+    if stored and stored.board and not options.board:
+        return stored.target or stored_board(stored.board).target
+    name = options.board or usual_board or DEFAULT_TARGET.name
+    board = find_board(name, quiet=bool(stored and not options.board))
+    return replace(board.target, board_file=board.text or None)
 
 
 def _job(code: Code, options: Options, stored: Blueprint | None, target: Target, extras: Extras) -> Job:
@@ -140,7 +140,9 @@ def _job(code: Code, options: Options, stored: Blueprint | None, target: Target,
         stored.design.max_iterations if stored else max(default_iterations(each, field) for each in codes)
     )
     goal = replace(stored.goal if stored else NO_GOAL, **options.given(Goal))
-    return Job(longest(codes), arithmetic, limit, target, goal, extras, codes if len(codes) > 1 else ())
+    return Job(
+        longest(codes), arithmetic, limit, target.within(goal.budget), goal, extras, codes if len(codes) > 1 else ()
+    )
 
 
 def _shared_arithmetic(codes: Sequence[Code], given: dict[str, Any]) -> Arithmetic:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from treeldpc.boards.catalog import Board, find_board
+from treeldpc.boards.catalog import BOARD_HELP, Board, find_board, stored_board
 from treeldpc.boards.decision import Decision, decide, with_family
 from treeldpc.codes.analysis.reading import field_advice
 from treeldpc.codes.catalog import member_names, refuse_file_options
@@ -43,6 +43,8 @@ def add_design_options(
     for name, meaning in MEANINGS.items():
         if name == "max_iterations":
             meaning = replace(meaning, limits=(1, most_iterations))
+        elif name == "board":
+            meaning = replace(meaning, help=f"what the core must fit: {BOARD_HELP}")
         special = {"action": _Output, "dest": "emit", "type": None, "choices": None} if name == "output" else {}
         add(f"--{name.replace('_', '-')}", help=meaning.help, **_reading(meaning) | special)
 
@@ -122,7 +124,9 @@ def blueprint_from(args: argparse.Namespace) -> Blueprint:
 
 def board_from(args: argparse.Namespace, blueprint: Blueprint) -> Board:
     """The board that the user names, or else the one that the design was sized for."""
-    return find_board(args.board or blueprint.board or DEFAULT_TARGET.name, quiet=True)
+    if args.board:
+        return find_board(args.board, quiet=True)
+    return stored_board(blueprint.board, (blueprint.target and blueprint.target.board_file) or "")
 
 
 def default_folder(args: argparse.Namespace, blueprint: Blueprint) -> Path:

@@ -5,7 +5,7 @@ import re
 
 from treeldpc.common.integers import ceil_div
 from treeldpc.families import FAMILIES
-from treeldpc.families.family import Family
+from treeldpc.families.family import CountedFamily, Family
 
 from ..blueprint import Blueprint
 from ..core.magnitudes import posterior_bits, thresholds
@@ -95,6 +95,8 @@ def _transfers(bits: int, beat: int) -> str:
 
 def _estimate(blueprint: Blueprint, family: Family) -> str:
     cost = estimate_of(blueprint, family.name)
+    if isinstance(family, CountedFamily):
+        return str(cost.resources)
     rates = sorted({round(device.usual_mhz * cost.clock_factor) for device in family.devices.values()})
     clock = f"{rates[0]} to {rates[-1]} MHz, by device" if len(rates) > 1 else f"{rates[0]} MHz"
     return f"{cost.resources}; if that fits, a clock rate of about {clock}"

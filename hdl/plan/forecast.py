@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 from treeldpc.codes import Code
 from treeldpc.common.errors import BadInput
+from treeldpc.families import FAMILIES
 from treeldpc.golden import Arithmetic
 
 from ..arch.registry import find_architecture
@@ -164,11 +165,12 @@ def estimate(
     if arithmetic.field > 2 and not architecture.any_field:
         raise BadInput(f"a {shape.arch} core is binary, and GF({arithmetic.field}) needs --arch ring or folded")
     cost = architecture.estimate(code, arithmetic, shape, family)
-    if extras == NO_EXTRAS:
-        return cost
-    if architecture.with_extras is None:
-        raise BadInput(f"a {shape.arch} core cannot have {extras}, which needs --arch folded, block or parallel")
-    return architecture.with_extras(cost, code, arithmetic, shape, family, extras)
+    if extras != NO_EXTRAS:
+        if architecture.with_extras is None:
+            raise BadInput(f"a {shape.arch} core cannot have {extras}, which needs --arch folded, block or parallel")
+        cost = architecture.with_extras(cost, code, arithmetic, shape, family, extras)
+    luts = round(cost.resources.luts * FAMILIES[family].fabric.lut_scale)
+    return replace(cost, resources=replace(cost.resources, luts=luts))
 
 
 def estimate_of(blueprint: Blueprint, family: str) -> Estimate:

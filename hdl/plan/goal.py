@@ -77,6 +77,11 @@ class Goal:
     def has_budget(self) -> bool:
         return bool(self.asked.keys() & _BUDGETS)
 
+    @property
+    def budget(self) -> dict[str, int]:
+        """By the fields of `Resources`."""
+        return {kind.figure: int(self.asked[option]) for option, kind in _BUDGETS.items() if option in self.asked}
+
     def demands(self, figures: Mapping[str, float | None]) -> list[Demand]:
         """Those for which there is a figure: `mbps`, `guaranteed_mbps`, `latency_us`, `luts`, `ffs` or `brams`."""
         asked = self.asked

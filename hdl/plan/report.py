@@ -15,9 +15,10 @@ def plan_line(planned: Plan) -> str:
     choice, job = planned.choice, planned.choice.job
     passed_over = "".join(f" Passed over: {reason}." for reason in planned.passed_over.values())
     whose = f" for {job.code.name}," * bool(job.codes)
+    clock = f"{'an assumed ' * job.target.is_nominal}{choice.clock_mhz:.0f} MHz"
     return (
-        f"Plan: {choice.shape}: {planned.verdict} on {job.target.name}. About {choice.resources}, "
-        f"{choice.clock_mhz:.0f} MHz;{whose} {figure(choice.mbps)} Mb/s on average at {job.trial.ebn0_db:g} dB, and "
+        f"Plan: {choice.shape}: {planned.verdict} on {job.target.name}. About {choice.resources}, {clock};{whose} "
+        f"{figure(choice.mbps)} Mb/s on average at {job.trial.ebn0_db:g} dB, and "
         f"{figure(choice.guaranteed_mbps)} guaranteed at {job.limit} iterations.{passed_over}"
     )
 

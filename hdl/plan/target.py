@@ -1,9 +1,11 @@
 """What the planner needs to know about a board."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from treeldpc.common.errors import BadInput
 from treeldpc.families import DEFAULT_DEVICE, FAMILIES
+from treeldpc.families.family import CountedFamily
 
 from ..cost.resources import Resources
 
@@ -12,7 +14,7 @@ from ..cost.resources import Resources
 class Target:
     """`family` is a key of `FAMILIES`. `reserved` is what a bitstream holds besides the core and the tester.
 
-    `fill` is the device's, if it has one of its own.
+    `fill` is the device's, if it has one of its own. `board_file` is the text of the user's own board.
     """
 
     name: str
@@ -21,6 +23,16 @@ class Target:
     usual_mhz: float
     reserved: Resources = field(default_factory=Resources)
     fill: float | None = None
+    board_file: str | None = None
+
+    @property
+    def is_nominal(self) -> bool:
+        """Whether it stands for a family that is only counted, so that its size and its clock are assumed."""
+        return isinstance(FAMILIES[self.family], CountedFamily)
+
+    def within(self, budget: Mapping[str, int]) -> "Target":
+        """A budget, by the fields of `Resources`, takes the place of a nominal part's size."""
+        return replace(self, capacity=replace(self.capacity, **budget), fill=1) if self.is_nominal and budget else self
 
     def checked(self) -> "Target":
         """Itself. Raises BadInput for figures that no part has."""

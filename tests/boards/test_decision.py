@@ -83,3 +83,8 @@ def test_a_stored_design_keeps_its_field():
     assert design_decoder(first, field=2).design.schedule is first.design.schedule
     with pytest.raises(BadInput, match=r"over GF\(2\), not GF\(3\)"):
         design_decoder(first, field=3)
+
+
+def test_a_budget_is_the_size_of_a_part_that_is_only_counted():
+    target = design_decoder(load_code("type1a_l3"), board="xc7", max_luts=300_000).target
+    assert target.capacity.luts == 300_000 and target.is_nominal
