@@ -4,11 +4,12 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from amaranth import Cat, Module, Value, signed
+from amaranth import Cat, Const, Module, Mux, Value, signed
 
 from treeldpc.golden import Arithmetic
 
-from ..lib.logic import fits, truth, wire
+from ..lib.logic import fits, register, truth, wire
+from ..lib.sums import subtract
 from ..sizing.numbers import posterior_bits as posterior_bits
 from ..sizing.numbers import thresholds
 
@@ -35,6 +36,24 @@ def scaled(value: Value, arithmetic: Arithmetic) -> Value:
     steps = thresholds(arithmetic)
     levels = [bisect_right(steps, x) for x in range(2 ** len(value))]
     return Cat(truth(value, [_has_bit(bit, level) for level in levels]) for bit in range(arithmetic.message_bits - 1))
+
+
+def saturated(value: Value, bits: int) -> Value:
+    """A two's-complement value of at least `bits` bits, limited symmetrically to so many. Combinational."""
+    negative = value[-1]
+    in_range = fits(value, bits) & (~negative | value[: bits - 1].any())  # the most negative value is not
+    return Mux(in_range, value[:bits], Cat(Const(1), (~negative).replicate(bits - 2), negative))
+
+
+def soft_value(m: Module, posterior: Value, channel: Value | None, bits: int) -> Value:
+    """A posterior, less its `channel` LLR if that is given, as `bits` bits of soft output. Latency `SOFT_LATENCY`."""
+    exact = (
+        posterior
+        if channel is None
+        else subtract(m, "extrinsic", posterior.as_signed(), channel.as_signed(), len(posterior))
+    )
+    exact = register(m, "soft_exact", exact)
+    return register(m, "soft", saturated(exact, bits) if bits < len(exact) else exact)
 
 
 def negated_if(negative: Value, value: Value) -> Value:

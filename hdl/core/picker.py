@@ -8,33 +8,36 @@ from numpy.typing import NDArray
 
 from treeldpc.common.integers import ceil_div
 
-from ..lib.logic import delayed, wire
+from ..lib.logic import delayed, split, wire
 from ..lib.position import position, pulses
 from ..lib.regroup import regroup
 from ..lib.tables import LOOKUP_LATENCY, column_mask, lookup
+from ..lib.trees import indexed
 from ..lib.words import words
 
 _FEW_CHANGES = 8  # a table whose rows change no more often than this is cheaper as comparisons than as a ROM
 
 
-def pick(m: Module, source: stream.Interface, n: int, columns: NDArray[np.integer], beat: int) -> stream.Interface:
-    """These ascending columns of the n-bit frames of `source`, packed in words of `beat`.
+def pick(
+    m: Module, source: stream.Interface, n: int, columns: NDArray[np.integer], beat: int, size: int = 1
+) -> stream.Interface:
+    """These ascending columns of the frames of `source`, which have n columns of `size` bits, in words of `beat`.
 
-    It never makes `source` wait longer than regrouping all n bits would.
+    It never makes `source` wait longer than regrouping all n would.
     """
-    width, count = len(source.p.data), len(columns)
+    width, count = len(source.p.data) // size, len(columns)
     if width < n or count == n:
         source, width = regroup(m, "from_engine", source, n, width, beat), beat
     if count == n:
         return source
     if width < n:
-        m.submodules.picker = picker = Picker(n, columns, beat, source.p.tag.shape())
+        m.submodules.picker = picker = Picker(n, columns, beat, source.p.tag.shape(), size)
         wiring.connect(m, source, picker.i)
         return picker.o
     padded = ceil_div(count, beat) * beat
-    whole = words(padded, 1, source.p.tag.shape()).create(path=("picked",))
+    whole = words(padded, size, source.p.tag.shape()).create(path=("picked",))
     m.d.comb += [
-        whole.p.data.eq(Cat(source.p.data[column] for column in columns.tolist())),
+        whole.p.data.eq(Cat(source.p.data.word_select(column, size) for column in columns.tolist())),
         whole.p.last.eq(1),
         whole.p.tag.eq(source.p.tag),
         whole.valid.eq(source.valid),
@@ -51,10 +54,10 @@ class Picker(wiring.Component):
     together. `latency` is from a frame's last word in to its last word out. `o.valid` does not wait for `o.ready`.
     """
 
-    def __init__(self, n: int, columns: NDArray[np.integer], beat: int, tag: data.Layout) -> None:
-        self._pipeline = _Pipeline(column_mask(columns, n, beat), tag)
+    def __init__(self, n: int, columns: NDArray[np.integer], beat: int, tag: data.Layout, size: int = 1) -> None:
+        self._pipeline = _Pipeline(column_mask(columns, n, beat), tag, size)
         self.latency = self._pipeline.latency
-        super().__init__({"i": In(words(beat, 1, tag)), "o": Out(words(beat, 1, tag))})
+        super().__init__({"i": In(words(beat, size, tag)), "o": Out(words(beat, size, tag))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -71,8 +74,8 @@ class _Pipeline(wiring.Component):
     wiring alone. `held` gathers the output word that is being filled.
     """
 
-    def __init__(self, wanted: NDArray[np.bool_], tag: data.Layout) -> None:
-        beat = wanted.shape[1]
+    def __init__(self, wanted: NDArray[np.bool_], tag: data.Layout, size: int) -> None:
+        beat, self._size = wanted.shape[1], size
         sources = np.full(wanted.shape, -1)
         word, lane = np.nonzero(wanted)
         sources[word, np.arange(len(word)) % beat] = lane
@@ -81,30 +84,32 @@ class _Pipeline(wiring.Component):
         self._table = _Table(np.hstack([*_steering(wanted), *selects]))
         self._moving = int(any(self._select_bits))  # clocks that the multiplexers take
         self.latency = self._table.latency + self._moving + 1
-        super().__init__({"i": In(words(beat, 1, tag)), "o": Out(words(beat, 1, tag))})
+        super().__init__({"i": In(words(beat, size, tag)), "o": Out(words(beat, size, tag))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        beat, table, before = len(self._choices), self._table, self.latency - 1
+        beat, size, table, before = len(self._choices), self._size, self._table, self.latency - 1
         row = table.row(m, self.i.valid)
         steering = delayed(m, "steering", row[: 1 + 2 * beat], self._moving)
         sends, old, keep = steering[0], steering[1 : 1 + beat], steering[1 + beat :]
 
         bits, start, lanes = delayed(m, "bits", self.i.p.data, table.latency), 1 + 2 * beat, []
         for choices, width in zip(self._choices, self._select_bits, strict=True):
-            lanes.append(Cat(*(bits[lane] for lane in choices), Const(0, 1)).bit_select(row[start : start + width], 1))
+            options = [*(bits.word_select(lane, size) for lane in choices), Const(0, size)]
+            lanes.append(indexed(options, row[start : start + width]))
             start += width
         moved = delayed(m, "moved", wire(m, "moving", Cat(lanes)), self._moving)
 
         valid = pulses(m, "valid", self.i.valid, before)[-1]
         ended = pulses(m, "ended", self.i.valid & self.i.p.last, self.latency)[-1]
-        held = Signal(beat, reset_less=True)
+        held = Signal(beat * size, reset_less=True)
+        both = split(held, size), split(moved, size)
         with m.If(valid):
-            m.d.sync += held.eq(Cat(map(Mux, keep, held, moved)))
+            m.d.sync += held.eq(Cat(map(Mux, keep, *both)))
         m.d.comb += [
             self.i.ready.eq(self.o.ready),
             self.o.valid.eq(ended | (valid & sends)),
-            self.o.p.data.eq(Cat(map(Mux, old, held, moved))),
+            self.o.p.data.eq(Cat(map(Mux, old, *both))),
             self.o.p.last.eq(ended),
             self.o.p.tag.eq(delayed(m, "tag", self.i.p.tag.as_value(), self.latency)),
         ]

@@ -1,10 +1,11 @@
 """The first thing that happens to an input LLR."""
 
-from amaranth import Cat, Const, Module, Mux
+from amaranth import Module
 from amaranth.lib.wiring import In, Out
 
-from ..lib.logic import fits, unless
+from ..lib.logic import unless
 from ..lib.repeated import Repeated
+from .magnitudes import saturated
 
 
 class Saturator(Repeated):
@@ -18,8 +19,5 @@ class Saturator(Repeated):
 
     def logic(self) -> Module:
         m = Module()
-        bits, negative = len(self.llr), self.raw[-1]
-        in_range = fits(self.raw, bits) & (~negative | self.raw[: bits - 1].any())  # the most negative value is not
-        limit = Cat(Const(1), (~negative).replicate(bits - 2), negative)
-        m.d.comb += self.llr.eq(unless(self.zero, Mux(in_range, self.raw[:bits], limit)))
+        m.d.comb += self.llr.eq(unless(self.zero, saturated(self.raw, len(self.llr))))
         return m

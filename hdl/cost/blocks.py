@@ -8,23 +8,14 @@ from treeldpc.families import FAMILIES
 from treeldpc.golden import Arithmetic
 
 from ..sizing.memories import PAGE_ROWS, is_block, page_depths, ram_chain
-from ..sizing.numbers import WIDEST_IN_GATES
+from ..sizing.numbers import input_bits, symbol_bits
+from .logic import adder_luts as adder_luts
+from .logic import logic_cost as logic_cost
 from .resources import Resources
+from .symbols import limiter_cost
 
 _MOST_TABLE_BITS = 2048
 _DEEPEST_LUT_TABLE = 32  # Yosys rounds the depth up to a power of two, and puts 64 rows into block RAM
-
-
-def logic_cost(family: str, luts: float, lone_ffs: float, ffs: float) -> Resources:
-    """`ffs` counts all registers; `lone_ffs` those with no LUT of their own."""
-    return Resources(round(luts + lone_ffs * FAMILIES[family].fabric.luts_per_lone_ff), round(ffs))
-
-
-def adder_luts(family: str, bits: float) -> float:
-    """About what `lib.sums.add` costs."""
-    if bits <= WIDEST_IN_GATES:
-        return 1.7 * bits - 1
-    return bits + FAMILIES[family].fabric.adder_overhead
 
 
 def memory_cost(family: str, depth: int, width: int) -> Resources:
@@ -76,17 +67,41 @@ def typical_iterations(code: Code) -> float:
     return 0.25 + 8.5 / max(code.edges / code.n, 3) ** 1.25
 
 
+def soft_value_cost(family: str, bits: int, is_extrinsic: int) -> Resources:
+    """A `soft_value` of a posterior of so many bits."""
+    luts = adder_luts(family, bits) * bool(is_extrinsic) + 14 * (bits > 8)
+    return logic_cost(family, luts, bits, 2 * bits)
+
+
 def frame_queue_cost(family: str, slots: int, count: int, width: int) -> Resources:
     """A `FrameQueue`."""
     control = logic_cost(family, 45 + 3.5 * slots + 2 * count.bit_length(), width + 10, width + slots + 25)
     return control + memory_cost(family, slots << (count - 1).bit_length(), width) + memory_cost(family, slots, 9)
 
 
-def port_cost(family: str, n: int, arithmetic: Arithmetic, beat: int, llr_width: int, bit_width: int) -> Resources:
-    """All of a core but its engine, which takes words of `llr_width` LLRs and gives words of `bit_width` bits."""
-    bits = arithmetic.llr_bits
-    ports = logic_cost(family, 85 + beat * (2 * bits + 6), 30 + beat * (bits + 1), 65 + beat * (2 * bits + 2))
-    return ports + _regroup_cost(family, n, beat, llr_width, bits) + _regroup_cost(family, n, bit_width, beat, 1)
+def port_cost(
+    family: str,
+    n: int,
+    arithmetic: Arithmetic,
+    beat: int,
+    llr_width: int,
+    bit_width: int,
+    result_bits: int = 0,
+    syndrome: bool = False,
+) -> Resources:
+    """All of a core but its engine, which takes words of `llr_width` columns and gives words of `bit_width`.
+
+    A column's result is a decision, unless `result_bits` are given.
+    """
+    bits, results = input_bits(arithmetic), result_bits or symbol_bits(arithmetic.field)
+    ports = logic_cost(
+        family, 85 + beat * (2 * bits + 5 + results), 30 + beat * (bits + results), 65 + 2 * beat * (bits + results)
+    )
+    if arithmetic.field > 2:
+        ports += limiter_cost(family, arithmetic) * beat + logic_cost(family, 0, 30, 30)
+    if syndrome:
+        ports += logic_cost(family, 25 + 3 * ceil_div(n, beat).bit_length(), 8 * beat, 8 * beat + 15)
+    return ports + regroup_cost(family, n, beat, llr_width, bits) + regroup_cost(family, n, bit_width, beat, results)
 
 
 def port_cycles(n: int, beat: int, llr_width: int, bit_width: int) -> int:
@@ -94,7 +109,8 @@ def port_cycles(n: int, beat: int, llr_width: int, bit_width: int) -> int:
     return ceil_div(n, min(beat, llr_width, bit_width)) + (2 if {llr_width, bit_width} != {beat} else 0)
 
 
-def _regroup_cost(family: str, n: int, width: int, new_width: int, bits: int) -> Resources:
+def regroup_cost(family: str, n: int, width: int, new_width: int, bits: int) -> Resources:
+    """A `regroup` of columns of so many bits."""
     if width == new_width:
         return Resources()
     frame = ceil_div(n, width) * width

@@ -20,9 +20,9 @@ def register(m: Module, name: str, value: ValueLike, shape: ShapeLike | None = N
     return signal
 
 
-def delayed(m: Module, name: str, value: Value, clocks: int) -> Value:
-    """`value` after `clocks` datapath registers."""
-    for stage in range(clocks):
+def delayed(m: Module, name: str, value: Value, clocks: int, before: int = 0) -> Value:
+    """`value` after `clocks` datapath registers, which are numbered on from so many `before` them."""
+    for stage in range(before, before + clocks):
         value = register(m, f"{name}_{stage + 1}", value)
     return value
 
@@ -34,6 +34,11 @@ def unless(clear: Value, value: Value) -> Value:
     share theirs, so many different ones scatter a datapath over the device.
     """
     return value & ~clear.replicate(len(value))
+
+
+def split(value: Value, width: int) -> list[Value]:
+    """The parts of a word, lowest first."""
+    return [value[start : start + width] for start in range(0, len(value), width)]
 
 
 def successor(counter: Value, modulus: int) -> Value:

@@ -26,6 +26,11 @@ def add(m: Module, name: str, a: Value, b: Value, bits: int, carry_in: int = 0) 
     return (x ^ y ^ Cat(carries).as_signed()).as_signed()
 
 
+def subtract(m: Module, name: str, a: Value, b: Value, bits: int) -> Value:
+    """The low `bits` bits of `a - b`, for signed operands. Combinational."""
+    return (a - b)[:bits].as_signed() if bits > WIDEST_IN_GATES else add(m, name, a, ~b, bits, 1)
+
+
 def pipelined_sum(m: Module, terms: list[Term], stages: int) -> Value:
     """The sum, ready for the last of its `stages` registers, which the caller adds."""
     for stage in range(stages - 1):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import count
 
-from amaranth import Module, Value
+from amaranth import Cat, Module, Value
 
 from treeldpc.common.integers import ceil_div
 
@@ -52,3 +52,8 @@ def selected(m: Module, name: str, options: Sequence[Value], chosen: Sequence[Va
         return delayed(m, name, options[0], stages)
     products = [option & bit.replicate(len(option)) for option, bit in zip(options, chosen, strict=True)]
     return staged(m, name, products, stages, inclusive_or)
+
+
+def indexed(options: Sequence[Value], index: Value) -> Value:
+    """`options[index]`, for options of one width. Combinational."""
+    return Cat(Cat(option[bit] for option in options).bit_select(index, 1) for bit in range(len(options[0])))

@@ -17,6 +17,9 @@ REQUEST = data.StructLayout({"limit": _COUNT, "keep_going": 1, "bad_length": 1})
 STATUS = data.StructLayout({"iterations": _COUNT, "converged": 1, "bad_length": 1})
 """The tag of a frame of decided bits, laid out as in `m_axis_tuser`."""
 
+LENGTH = data.StructLayout({"bad_length": 1})
+"""The tag of a syndrome. It speaks for the whole input frame, which the tag of the LLRs before it cannot."""
+
 
 def words(width: int, symbol_bits: int, tag: data.Layout) -> stream.Signature:
     """A stream of words of `width` symbols."""
@@ -24,12 +27,28 @@ def words(width: int, symbol_bits: int, tag: data.Layout) -> stream.Signature:
 
 
 class Engine(wiring.Component):
-    """The part of a core that differs between architectures: saturated LLRs in, decided bits out, frames in order.
+    """The part of a core that differs between architectures: saturated LLRs in, results out, frames in order.
 
-    An engine picks its own word widths; the core regroups them to and from the ports' beat.
+    An engine picks its own word widths; the core regroups them to and from the ports' beat. A column comes in as
+    `llr_bits` bits, which hold all its LLRs, and leaves as `result_bits`: a decision, or a two's-complement soft value.
+
+    With a `syndrome_width`, which is that of `s_axis_tdata`, each frame's LLRs are followed by its `syndrome`. A word
+    of that stays as it is until it is taken.
     """
 
-    def __init__(self, llr_bits: int, llr_width: int, bit_width: int) -> None:
-        self.llr_width = llr_width
-        self.bit_width = bit_width
-        super().__init__({"llrs": In(words(llr_width, llr_bits, REQUEST)), "bits": Out(words(bit_width, 1, STATUS))})
+    def __init__(
+        self,
+        llr_bits: int,
+        llr_width: int,
+        bit_width: int,
+        *,
+        result_bits: int = 1,
+        syndrome_width: int = 0,
+        request: data.Layout = REQUEST,
+        status: data.Layout = STATUS,
+    ) -> None:
+        self.llr_width, self.bit_width, self.result_bits = llr_width, bit_width, result_bits
+        members = {"llrs": In(words(llr_width, llr_bits, request)), "bits": Out(words(bit_width, result_bits, status))}
+        if syndrome_width:
+            members["syndrome"] = In(words(syndrome_width, 1, LENGTH))
+        super().__init__(members)

@@ -5,6 +5,11 @@ from enum import Enum, auto
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Arithmetic
 
+from .numbers import residue_stages
+
+RANKING = 3
+"""Clocks from the LLRs of a symbol to its likeliest value and the costs of the others."""
+
 _WIDEST_THERMOMETER = 4  # message bits; beyond this, one wire a level costs more than comparators do
 
 
@@ -20,7 +25,9 @@ class Method(Enum):
 
     @classmethod
     def smallest(cls, arithmetic: Arithmetic) -> "Method":
-        """The one that takes the fewest LUTs."""
+        """The one that takes the fewest LUTs. Over GF(p), values are scaled before they are compared."""
+        if arithmetic.field > 2:
+            return cls.shortest(arithmetic)
         return cls.THERMOMETER if arithmetic.message_bits <= _WIDEST_THERMOMETER else cls.TOURNAMENT
 
     @classmethod
@@ -28,14 +35,21 @@ class Method(Enum):
         """The one that takes the fewest clocks at a fair size."""
         return cls.THERMOMETER if arithmetic.message_bits <= _WIDEST_THERMOMETER else cls.SORTING
 
-    def latency(self, degree: int) -> int:
+    def latency(self, degree: int, field: int = 2) -> int:
         """Clocks from a check unit's values to its messages."""
+        if field > 2:
+            return RANKING + max(len(fan_ins(degree, self)), residue_stages(degree, field)) + telling(field)
         return tournament_latency(degree) + 3 if self is Method.TOURNAMENT else len(fan_ins(degree, self)) + 2
+
+
+def telling(field: int) -> int:
+    """Clocks from the least costs of an edge's others to its message, over GF(p)."""
+    return 2 if field == 3 else 3
 
 
 def check_latency(degree: int, arithmetic: Arithmetic) -> int:
     """Clocks from values to messages in a check unit of the usual method."""
-    return Method.smallest(arithmetic).latency(degree)
+    return Method.smallest(arithmetic).latency(degree, arithmetic.field)
 
 
 def fan_ins(degree: int, method: Method) -> list[int]:

@@ -4,8 +4,11 @@ import math
 from fractions import Fraction
 from functools import lru_cache
 
+from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Arithmetic
 
+SOFT_LATENCY = 2
+"""Clocks from a posterior to its soft output."""
 WIDEST_IN_GATES = 6
 """A wider adder is a carry chain. Entering and leaving one on an ECP5 costs as many LUTs as a short sum itself."""
 
@@ -30,3 +33,28 @@ def absolute_bits(arithmetic: Arithmetic) -> int:
 def sum_stages(count: int) -> int:
     """Clocks that adding `count` terms takes, one level of adders in each; at least one."""
     return max((count - 1).bit_length(), 1)
+
+
+def input_bits(arithmetic: Arithmetic) -> int:
+    """Of all the LLRs of one column together."""
+    return arithmetic.symbol_llrs * arithmetic.llr_bits
+
+
+def symbol_bits(field: int) -> int:
+    """Of a decision."""
+    return (field - 1).bit_length()
+
+
+def soft_bits(column_degree: int, arithmetic: Arithmetic) -> int:
+    """Of a posterior or an extrinsic value, as an engine gives it."""
+    return min(posterior_bits(column_degree, arithmetic), 8)
+
+
+def decision_latency(field: int) -> int:
+    """Clocks from a posterior to its decision. That of a bit is its sign."""
+    return min(field - 2, 2)
+
+
+def residue_stages(count: int, field: int) -> int:
+    """Clocks that adding `count` symbols of GF(`field`) takes. Two levels of ternary adders fit into one."""
+    return ceil_div(sum_stages(count), 2 if field == 3 else 1)

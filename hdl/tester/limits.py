@@ -8,10 +8,10 @@ from treeldpc.common.errors import BadInput
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden.tester import source_code
 
-from ..blueprint import Blueprint
+from ..blueprint import NO_EXTRAS, Blueprint
 from ..cost.blocks import table_cost
 from ..encoder.parity import check_encodable, is_polynomial, table_rows
-from ..plan.planner import estimate
+from ..plan.forecast import estimate_of
 from ..plan.target import DEFAULT_TARGET
 
 MAX_LANES = 248
@@ -50,13 +50,18 @@ class Sizes:
 
         Raises BadInput if the design can have no tester.
         """
+        if blueprint.design.field > 2 or blueprint.extras != NO_EXTRAS or len(blueprint.codes) > 1:
+            raise BadInput(
+                "the tester serves only a binary core of one code, without soft output or a syndrome input; "
+                "build with --no-tester"
+            )
         code, beat, beats = source_code(blueprint.design.code), blueprint.shape.beat, blueprint.beats
         if beat > MAX_LANES or code.n > MAX_LENGTH:
             raise BadInput(
                 f"the tester takes a beat of up to {MAX_LANES} and frames of up to {MAX_LENGTH:,} bits, and this "
                 f"design has {beat} and {code.n:,}; lower --beat, or build with --no-tester"
             )
-        core = estimate(blueprint.design.code, blueprint.design.arithmetic, blueprint.shape, DEFAULT_TARGET.family)
+        core = estimate_of(blueprint, DEFAULT_TARGET.family)
         needed = ceil_div(beat, max(1, int(_QUIET_CHANNEL * core.cycles_per_frame / beats)))
         pace = ceil_div(beat, min(needed, _affordable_width(code)))
         spare = DEFAULT_TARGET.capacity.brams - core.resources.brams - _OTHER_BLOCKS

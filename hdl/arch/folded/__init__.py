@@ -3,8 +3,9 @@
 from treeldpc.codes import Code
 from treeldpc.common.errors import BadInput
 from treeldpc.golden import Arithmetic, Schedule
-from treeldpc.hdl.blueprint import Blueprint, Layout, Shape
+from treeldpc.hdl.blueprint import Blueprint, Extras, Layout, Shape
 from treeldpc.hdl.cost.blocks import port_cycles
+from treeldpc.hdl.cost.resources import Estimate
 
 from ..interface import Architecture, Timing
 from .cost import estimate, expected_period
@@ -37,18 +38,24 @@ def _shapes(code: Code, lanes: int | None) -> list[Shape]:
 
 def _schedule(code: Code, arithmetic: Arithmetic, shape: Shape) -> tuple[Schedule, Layout]:
     _check(code, shape.lanes)
-    if (period := expected_period(code, choose_pipeline(code, shape.lanes))) > MAX_PERIOD // 2:
+    if (period := expected_period(code, choose_pipeline(code, shape.lanes, arithmetic.field))) > MAX_PERIOD // 2:
         raise BadInput(
             f"an iteration of {code.name} would take about {period:,} clocks on {shape.lanes} lanes, and a folded "
             f"decoder's limit is {MAX_PERIOD // 2:,}; use more --lanes, or split the longest checks"
         )
-    timetable = make_timetable(code, shape.lanes)
+    timetable = make_timetable(code, shape.lanes, arithmetic.field)
     return timetable.schedule, timetable.layout
+
+
+def _with_extras(
+    _: Estimate, code: Code, arithmetic: Arithmetic, shape: Shape, family: str, extras: Extras
+) -> Estimate:
+    return estimate(code, arithmetic, shape, family, extras)
 
 
 def _engine(blueprint: Blueprint) -> FoldedEngine:
     _check_stored(blueprint)
-    return FoldedEngine(Timetable.of(blueprint), blueprint.design.arithmetic, blueprint.shape)
+    return FoldedEngine(Timetable.of(blueprint), blueprint.design.arithmetic, blueprint.shape, blueprint.extras)
 
 
 def _timing(blueprint: Blueprint, stop_step: int) -> Timing:
@@ -62,4 +69,6 @@ def _timing(blueprint: Blueprint, stop_step: int) -> Timing:
     return Timing(in_ports + decoding + 2 * sizes.words + _WAY_THROUGH, max(decoding, ports))
 
 
-FOLDED = Architecture("folded", _shapes, estimate, _schedule, _engine, _timing, _check_stored)
+FOLDED = Architecture(
+    "folded", _shapes, estimate, _schedule, _engine, _timing, _check_stored, with_extras=_with_extras, any_field=True
+)

@@ -7,7 +7,7 @@ import numpy as np
 from treeldpc.codes import Code
 from treeldpc.families import FAMILIES
 from treeldpc.golden import Arithmetic
-from treeldpc.hdl.blueprint import Shape
+from treeldpc.hdl.blueprint import NO_EXTRAS, Extras, Shape
 from treeldpc.hdl.cost.blocks import (
     block_ram_cost,
     delay_line_cost,
@@ -16,12 +16,15 @@ from treeldpc.hdl.cost.blocks import (
     memory_cost,
     port_cost,
     port_cycles,
+    ram_cost,
+    soft_value_cost,
 )
 from treeldpc.hdl.cost.resources import Estimate, Resources
+from treeldpc.hdl.cost.symbols import decision_cost, magnitude_luts, modular_luts, ranking_cost, telling_cost
 from treeldpc.hdl.sizing.memories import RAM_LATENCY, page_depths
-from treeldpc.hdl.sizing.numbers import thresholds
+from treeldpc.hdl.sizing.numbers import input_bits
 
-from .pipeline import REUSE, Pipeline
+from .pipeline import REUSE, Pipeline, deciding
 from .scheduler import busy_clocks, choose_pipeline
 from .sizes import PLANES, SLOTS, Sizes, frame_overhead, is_buffered, page_rows, paged_latency
 from .waksman import switches
@@ -29,21 +32,23 @@ from .waksman import switches
 _PERIOD_MARGIN = 1.05  # memories are counted for a period this much longer than the expected one
 
 
-def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str) -> Estimate:
+def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str, extras: Extras = NO_EXTRAS) -> Estimate:
     """The whole core."""
     lanes = shape.lanes
-    sizes, pipeline = Sizes.of(code, arithmetic, lanes), choose_pipeline(code, lanes)
+    sizes, pipeline = Sizes.of(code, arithmetic, lanes, extras), choose_pipeline(code, lanes, arithmetic.field)
     period = expected_period(code, pipeline)
 
     total = (_bank(family, sizes) + _lane(family, sizes, pipeline)) * lanes
     total += _networks(family, sizes, pipeline) + _delay_lines(family, sizes, pipeline)
-    for width in (sum(sizes.instruction.values()), lanes * arithmetic.message_bits):
+    for width in (sum(sizes.instruction.values()), lanes * sizes.message_bits):
         total += _paged(family, math.ceil(period * _PERIOD_MARGIN), width)
     total += logic_cost(family, 25 + 7 * period.bit_length() + 4 * sizes.address_bits, 45 + 3 * sizes.address_bits, 130)
-    total += frame_queue_cost(family, SLOTS, sizes.words, lanes)
+    total += frame_queue_cost(family, SLOTS, sizes.words, lanes * sizes.result_bits)
     if is_buffered(shape):
-        total += frame_queue_cost(family, SLOTS, sizes.words, lanes * arithmetic.llr_bits)
-    total += port_cost(family, code.n, arithmetic, shape.beat, lanes, lanes)
+        total += frame_queue_cost(family, SLOTS, sizes.words, lanes * input_bits(arithmetic))
+    if extras.syndrome:
+        total += _targets(family, sizes, shape.beat)
+    total += port_cost(family, code.n, arithmetic, shape.beat, lanes, lanes, sizes.result_bits, extras.syndrome)
 
     # The more of an iteration is in flight at once, the less each check gains from those before it.
     iterations = 1.5 + pipeline.lag / period
@@ -67,37 +72,57 @@ def _adder(family: str, bits: int) -> int:
 
 
 def _bank(family: str, sizes: Sizes) -> Resources:
-    bits, address = sizes.posterior_bits, sizes.address_bits
-    addend = max(sizes.arithmetic.llr_bits, sizes.arithmetic.message_bits + 1)
-    luts = _adder(family, bits) + 2 * address + addend + 7 + (bits - sizes.clamped_bits)
-    lone = 2 * bits + PLANES + address + 1
-    cost = logic_cost(family, luts, lone, lone + address + addend + 1)
-    return cost + block_ram_cost(family, sizes.words + 1, bits) + block_ram_cost(family, sizes.words + 1, bits + PLANES)
+    arithmetic, count, address = sizes.arithmetic, sizes.arithmetic.symbol_llrs, sizes.address_bits
+    bits, addend = sizes.posterior_bits, max(arithmetic.llr_bits, arithmetic.message_bits + 1)
+    recorded = bits if sizes.extras.soft else sizes.decision_bits
+    luts = count * (_adder(family, bits) + addend + bits - sizes.clamped_bits) + 2 * address + 2 + 5 * recorded
+    lone = 2 * count * bits + PLANES * recorded + address + 1
+    cost = logic_cost(family, luts, lone, lone + address + count * addend + recorded)
+    widths = [count * bits, count * bits + sizes.recorded_bits]
+    if sizes.extras.soft:
+        channel = sizes.recorded_bits - PLANES * bits
+        cost += soft_value_cost(family, bits, channel) + logic_cost(family, channel, 2 * channel, 3 * channel)
+    if arithmetic.field > 2:
+        waiting = deciding(arithmetic.field) * (2 * address + PLANES + 2)
+        cost += decision_cost(family, bits, arithmetic.field) + logic_cost(family, 0, waiting, waiting + count * bits)
+        widths.append(PLANES * recorded)
+    return sum((block_ram_cost(family, sizes.words + 1, width) for width in widths), cost)
 
 
 def _lane(family: str, sizes: Sizes, pipeline: Pipeline) -> Resources:
-    bits, value = sizes.arithmetic.message_bits, sizes.clamped_bits + 1
-    table_bits = min(value, (thresholds(sizes.arithmetic)[-1] - 1).bit_length() + 1)
-    table = (bits - 1) * (1 + 0.5 * 2 ** (table_bits - 4))
+    arithmetic, count = sizes.arithmetic, sizes.arithmetic.symbol_llrs
+    bits, value = arithmetic.message_bits, sizes.clamped_bits + 1
     pointers = 2 * (pipeline.results.bit_length() - 1)
-    luts = _adder(family, value) + _adder(family, bits + 1) + table + 12 * (bits - 1) + pointers
-    cost = logic_cost(family, luts, 1, value + 5 * bits + pointers)
-    return cost + memory_cost(family, pipeline.results, 2 * bits - 1)
+    luts = count * (_adder(family, value) + _adder(family, bits + 1) + 12 * (bits - 1)) + pointers
+    cost = logic_cost(family, luts, 1, count * (value + 5 * bits) + pointers)
+    if arithmetic.field == 2:
+        cost += logic_cost(family, magnitude_luts(arithmetic, value), 0, 0)
+    else:
+        cost += ranking_cost(family, sizes.posterior_bits, arithmetic) + telling_cost(family, arithmetic)
+        cost += logic_cost(family, 2 * modular_luts(arithmetic.field), 0, 2 * sizes.decision_bits)
+    return cost + memory_cost(family, pipeline.results, 2 * sizes.seen_bits - sizes.decision_bits)
 
 
 def _networks(family: str, sizes: Sizes, pipeline: Pipeline) -> Resources:
     """The three networks, and the registers in which their settings and the other flags wait."""
-    lanes, stages, change = sizes.lanes, pipeline.crossing, sizes.arithmetic.message_bits + 1
-    width, count = sizes.clamped_bits + change + 1, len(switches(lanes))
-    flags = 4 * stages + 14
-    waiting = count * (3 * stages + 2) + lanes * (flags + 3 * (change - 1) + max(stages - 2, 0) * sizes.address_bits)
+    lanes, stages, change, count = sizes.lanes, pipeline.crossing, sizes.change_bits, len(switches(sizes.lanes))
+    width = sizes.arithmetic.symbol_llrs * sizes.clamped_bits + change + sizes.decision_bits
+    flags, olds = 4 * stages + 14, (pipeline.answer - pipeline.notes_delay - pipeline.subtract) * sizes.message_bits
+    waiting = count * (3 * stages + 2) + lanes * (flags + olds + max(stages - 2, 0) * sizes.address_bits)
     return logic_cost(family, 2 * count * width + 2.4 * lanes, waiting, waiting + lanes * (stages * width - change + 2))
 
 
 def _delay_lines(family: str, sizes: Sizes, pipeline: Pipeline) -> Resources:
-    notes = sizes.lanes * (2 * sizes.arithmetic.message_bits + 1)
+    notes = sizes.lanes * (1 + sizes.seen_bits + sizes.message_bits + sizes.extras.syndrome)
     route = delay_line_cost(family, sum(sizes.route.values()), pipeline.route_delay, block=True)
     return route + delay_line_cost(family, notes, pipeline.notes_delay, block=True)
+
+
+def _targets(family: str, sizes: Sizes, beat: int) -> Resources:
+    copy = ram_cost(family, max(sizes.syndrome_bytes, 2), 8) + logic_cost(family, 8, 18, 19)
+    return copy * sizes.lanes + logic_cost(
+        family, 15 + 3 * sizes.row_bits + 5.5 * min(beat, sizes.syndrome_bytes), 10, 40
+    )
 
 
 def _paged(family: str, depth: int, width: int) -> Resources:

@@ -3,13 +3,20 @@
 from dataclasses import dataclass
 from typing import Self
 
+from treeldpc.hdl.sizing.checks import RANKING, telling
 from treeldpc.hdl.sizing.memories import RAM_LATENCY
+from treeldpc.hdl.sizing.numbers import decision_latency
 
 from .waksman import stages
 
 REUSE = RAM_LATENCY + 1
 """The fewest clocks between two edges of one column: an update must be written before the next is begun."""
 MAX_RESULTS = 32
+
+
+def deciding(field: int) -> int:
+    """Clocks from the writing of a posterior to that of its decision. A sign is written with it."""
+    return 1 + decision_latency(field) if field > 2 else 0
 
 
 @dataclass(frozen=True)
@@ -19,11 +26,12 @@ class Pipeline:
     lanes: int
     span: int
     results: int
+    field: int = 2
 
     @classmethod
-    def with_lag(cls, lanes: int, lag: int, results: int) -> Self:
+    def with_lag(cls, lanes: int, lag: int, results: int, field: int = 2) -> Self:
         """The pipeline whose messages land `lag` clocks after their reads."""
-        return cls(lanes, lag - cls(lanes, 0, results).lag, results)
+        return cls(lanes, lag - cls(lanes, 0, results, field).lag, results, field)
 
     @property
     def crossing(self) -> int:
@@ -38,7 +46,7 @@ class Pipeline:
     @property
     def compare(self) -> int:
         """The edge's magnitude meets the smallest of its check so far."""
-        return self.subtract + 2
+        return self.subtract + 1 + (RANKING if self.field > 2 else 1)
 
     @property
     def fetch(self) -> int:
@@ -48,7 +56,7 @@ class Pipeline:
     @property
     def answer(self) -> int:
         """The new message is known, and is stored."""
-        return self.fetch + 2
+        return self.fetch + 1 + (telling(self.field) if self.field > 2 else 1)
 
     @property
     def write(self) -> int:
@@ -68,7 +76,7 @@ class Pipeline:
     @property
     def parity(self) -> int:
         """The column's decision of the iteration before is at the lane."""
-        return self.write + 1 + self.crossing
+        return self.write + deciding(self.field) + 1 + self.crossing
 
     @property
     def route_delay(self) -> int:

@@ -22,7 +22,15 @@ def program(timetable: Timetable, sizes: Sizes) -> list[int]:
     lanes, _, last = timetable.check_times()
     closing[last, lanes] = True
 
-    address_bits = (addresses[:, :, None] >> np.arange(sizes.address_bits) & 1).reshape(timetable.period, -1)
+    rows = np.zeros(grid, dtype=np.int64)
+    rows[timetable.read, timetable.check_lanes[code.edge_rows]] = code.edge_rows
+
     swaps = np.array([settings(clock) for clock in sources.tolist()], dtype=bool)
-    packed = np.packbits(np.hstack([address_bits, swaps, busy, closing]), axis=1, bitorder="little")
+    fields = [_bits(addresses, sizes.address_bits), swaps, busy, closing, _bits(rows, sizes.row_bits)]
+    packed = np.packbits(np.hstack(fields), axis=1, bitorder="little")
     return [int.from_bytes(word.tobytes(), "little") for word in packed]
+
+
+def _bits(numbers: np.ndarray, width: int) -> np.ndarray:
+    """For each clock, its numbers side by side."""
+    return (numbers[:, :, None] >> np.arange(width) & 1).reshape(len(numbers), numbers.shape[1] * width)

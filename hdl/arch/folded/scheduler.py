@@ -18,13 +18,13 @@ _GOLDEN_STEP = 2_654_435_761  # the golden section of 2**32: its multiples are s
 _RESULT_WAITS = 1.03  # how much longer an iteration may take for want of room for results
 
 
-def choose_pipeline(code: Code, lanes: int) -> Pipeline:
+def choose_pipeline(code: Code, lanes: int, field: int = 2) -> Pipeline:
     """A span with room for a few stalls, and room for the results of the checks that end within it."""
     degrees = code.row_degrees[code.row_degrees > 0]
     longest = int(degrees.max())
     span = longest + 1 + min(lanes // 4, longest // 4, 2) + (longest // 8 if lanes > 1 else 0)
     for bits in range(1, MAX_RESULTS.bit_length()):
-        pipeline = Pipeline(lanes, span, 2**bits)
+        pipeline = Pipeline(lanes, span, 2**bits, field)
         if busy_clocks(code, pipeline) <= _RESULT_WAITS * code.edges:
             break
     return pipeline
@@ -36,9 +36,9 @@ def busy_clocks(code: Code, pipeline: Pipeline) -> float:
     return float(np.maximum(degrees, pipeline.result_life / pipeline.results).sum())
 
 
-def make_timetable(code: Code, lanes: int) -> Timetable:
+def make_timetable(code: Code, lanes: int, field: int = 2) -> Timetable:
     """A sound timetable with a short period. The same code and lanes always give the same one."""
-    pipeline = choose_pipeline(code, lanes)
+    pipeline = choose_pipeline(code, lanes, field)
     checks = np.flatnonzero(code.row_degrees)
     # In a structured code, long runs of rows can crowd the same few banks.
     scattered = checks[np.argsort(checks * _GOLDEN_STEP % 2**32)]

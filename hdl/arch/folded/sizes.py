@@ -6,11 +6,11 @@ from typing import Self
 from treeldpc.codes import Code
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Arithmetic
-from treeldpc.hdl.blueprint import Shape
+from treeldpc.hdl.blueprint import NO_EXTRAS, Extras, Shape
 from treeldpc.hdl.sizing.memories import RAM_LATENCY
-from treeldpc.hdl.sizing.numbers import posterior_bits, thresholds
+from treeldpc.hdl.sizing.numbers import SOFT_LATENCY, posterior_bits, symbol_bits, thresholds
 
-from .pipeline import Pipeline
+from .pipeline import Pipeline, deciding
 from .waksman import switches
 
 PLANES = 3
@@ -31,14 +31,15 @@ class Sizes:
     words: int
     posterior_bits: int
     decisive: int
+    checks: int
+    extras: Extras
 
     @classmethod
-    def of(cls, code: Code, arithmetic: Arithmetic, lanes: int) -> Self:
+    def of(cls, code: Code, arithmetic: Arithmetic, lanes: int, extras: Extras = NO_EXTRAS) -> Self:
         """The sizes of a decoder."""
         bits = posterior_bits(code.column_degrees.max(), arithmetic)
-        return cls(
-            arithmetic, lanes, ceil_div(code.n, lanes), bits, thresholds(arithmetic)[-1] + arithmetic.message_max
-        )
+        decisive = thresholds(arithmetic)[-1] + arithmetic.message_max
+        return cls(arithmetic, lanes, ceil_div(code.n, lanes), bits, decisive, code.m, extras)
 
     @property
     def idle_address(self) -> int:
@@ -52,8 +53,55 @@ class Sizes:
 
     @property
     def clamped_bits(self) -> int:
-        """Of a posterior on its way to a lane."""
+        """Of a posterior on its way to a lane. Over GF(p) the gaps between large ones matter too."""
+        if self.arithmetic.field > 2:
+            return self.posterior_bits
         return min(self.posterior_bits, self.decisive.bit_length() + 1)
+
+    @property
+    def message_bits(self) -> int:
+        """Of all that a check tells one edge."""
+        return self.arithmetic.symbol_llrs * self.arithmetic.message_bits
+
+    @property
+    def change_bits(self) -> int:
+        """Of the difference of two such messages."""
+        return self.message_bits + self.arithmetic.symbol_llrs
+
+    @property
+    def decision_bits(self) -> int:
+        return symbol_bits(self.arithmetic.field)
+
+    @property
+    def seen_bits(self) -> int:
+        """Of what a lane needs of an edge to answer it: its guess, and the magnitude of each other value."""
+        return self.decision_bits + self.message_bits - self.arithmetic.symbol_llrs
+
+    @property
+    def result_bits(self) -> int:
+        """Of a column of the output."""
+        return min(self.posterior_bits, 8) if self.extras.soft else self.decision_bits
+
+    @property
+    def recorded_bits(self) -> int:
+        """Of what a bank stores in one word with a column's posteriors. Decided symbols have a memory of their own."""
+        if self.extras.soft:
+            return PLANES * self.posterior_bits + self.arithmetic.llr_bits * (self.extras.soft == "extrinsic")
+        return PLANES * (self.arithmetic.field == 2)
+
+    @property
+    def unloading(self) -> int:
+        """Clocks from the address of a column to its result."""
+        return RAM_LATENCY + 1 + deciding(self.arithmetic.field) + SOFT_LATENCY * bool(self.extras.soft)
+
+    @property
+    def syndrome_bytes(self) -> int:
+        return ceil_div(self.checks, 8)
+
+    @property
+    def row_bits(self) -> int:
+        """Of the number of a check, which only a decoder to a syndrome needs."""
+        return (self.checks - 1).bit_length() * self.extras.syndrome
 
     @property
     def route(self) -> dict[str, int]:
@@ -62,8 +110,8 @@ class Sizes:
 
     @property
     def instruction(self) -> dict[str, int]:
-        """One clock of the program: a route, and which lanes have the last edge of a check."""
-        return {"route": sum(self.route.values()), "closing": self.lanes}
+        """One clock of the program: a route, which lanes have the last edge of a check, and each lane's check."""
+        return {"route": sum(self.route.values()), "closing": self.lanes, "rows": self.lanes * self.row_bits}
 
 
 def is_buffered(shape: Shape) -> bool:

@@ -33,7 +33,8 @@ class Timetable:
         code, schedule = blueprint.design.code, blueprint.design.schedule
         lanes = _table(blueprint.layout, "check_lanes", code.m, blueprint.shape.lanes - 1)
         (results,) = _table(blueprint.layout, "results", 1, MAX_RESULTS).tolist()
-        pipeline = Pipeline.with_lag(blueprint.shape.lanes, int(schedule.land[0] - schedule.read[0]), results)
+        lag = int(schedule.land[0] - schedule.read[0])
+        pipeline = Pipeline.with_lag(blueprint.shape.lanes, lag, results, blueprint.design.field)
         timetable = cls(code, pipeline, schedule.period, schedule.read, lanes)
         if rule := timetable.broken_rule():
             raise BadInput(f"the folded decoder's schedule breaks the rule that {rule}; {_REGENERATE}")

@@ -4,7 +4,7 @@ from treeldpc.codes import Code
 from treeldpc.common.errors import BadInput
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Arithmetic, Schedule
-from treeldpc.hdl.blueprint import MAX_BEAT, Blueprint, Layout, Shape
+from treeldpc.hdl.blueprint import MAX_BEAT, Blueprint, Extras, Layout, Shape
 from treeldpc.hdl.cost.blocks import port_cycles
 from treeldpc.hdl.cost.resources import Estimate
 
@@ -31,13 +31,21 @@ def _estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str) -> 
     return estimate(Loop(code, arithmetic), shape.beat, family)
 
 
+def _with_extras(
+    _: Estimate, code: Code, arithmetic: Arithmetic, shape: Shape, family: str, extras: Extras
+) -> Estimate:
+    return estimate(Loop(code, arithmetic, extras), shape.beat, family)
+
+
 def _schedule(code: Code, arithmetic: Arithmetic, shape: Shape) -> tuple[Schedule, Layout]:
     return Schedule.flooding(code), {}
 
 
 def _engine(blueprint: Blueprint) -> ParallelEngine:
     blueprint.require_schedule(Schedule.flooding(blueprint.design.code))
-    return ParallelEngine(Loop(blueprint.design.code, blueprint.design.arithmetic))
+    return ParallelEngine(
+        Loop(blueprint.design.code, blueprint.design.arithmetic, blueprint.extras), blueprint.shape.beat
+    )
 
 
 def _timing(blueprint: Blueprint, stop_step: int) -> Timing:
@@ -48,4 +56,6 @@ def _timing(blueprint: Blueprint, stop_step: int) -> Timing:
     return Timing(latency, max(stop_step + 1, ports))
 
 
-PARALLEL = Architecture("parallel", _shapes, _estimate, _schedule, _engine, _timing, _check_stored)
+PARALLEL = Architecture(
+    "parallel", _shapes, _estimate, _schedule, _engine, _timing, _check_stored, with_extras=_with_extras
+)

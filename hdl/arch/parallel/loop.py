@@ -5,8 +5,9 @@ from functools import cached_property
 
 from treeldpc.codes import Code
 from treeldpc.golden import Arithmetic
+from treeldpc.hdl.blueprint import NO_EXTRAS, Extras
 from treeldpc.hdl.sizing.checks import check_latency
-from treeldpc.hdl.sizing.numbers import posterior_bits, sum_stages
+from treeldpc.hdl.sizing.numbers import posterior_bits, soft_bits, sum_stages
 
 VERDICT_LATENCY = 3
 """Clocks from a pass's decisions to knowing whether its frame stops."""
@@ -18,6 +19,7 @@ class Loop:
 
     code: Code
     arithmetic: Arithmetic
+    extras: Extras = NO_EXTRAS
 
     @cached_property
     def sum_stages(self) -> int:
@@ -27,6 +29,11 @@ class Loop:
     def value_bits(self) -> int:
         """Of a posterior less one of its messages."""
         return posterior_bits(self.code.column_degrees.max() - 1, self.arithmetic)
+
+    @cached_property
+    def result_bits(self) -> int:
+        """Of a column of the output."""
+        return soft_bits(self.code.column_degrees.max(), self.arithmetic) if self.extras.soft else 1
 
     @cached_property
     def check_stages(self) -> int:

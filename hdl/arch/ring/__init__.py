@@ -34,11 +34,11 @@ def _schedule(code: Code, arithmetic: Arithmetic, shape: Shape) -> tuple[Schedul
 
 def _stored_loops(blueprint: Blueprint) -> Loops:
     code, shape = blueprint.design.code, blueprint.shape
-    is_old_variant = shape.variant in _FIRST_VARIANTS
+    is_old = shape.variant in _FIRST_VARIANTS and shape.turns == 1 and blueprint.design.field == 2
     if list(blueprint.layout.get("revision", ())) == [REVISION]:
         symmetry = Symmetry.from_tables(blueprint.layout)
         symmetry.check(code)
-    elif not blueprint.layout and (circulant := whole_circulant(code)) and shape.turns == 1 and is_old_variant:
+    elif not blueprint.layout and (circulant := whole_circulant(code)) and is_old:
         symmetry = circulant
     else:
         raise BadInput("this release does not know this layout of a ring; upgrade treeldpc, or run `gen` on the code")
@@ -63,4 +63,6 @@ def _timing(blueprint: Blueprint, stop_step: int) -> Timing:
     return Timing(*clocks_of(stored_ring(blueprint), stop_step))
 
 
-RING = Architecture("ring", shapes, _estimate, _schedule, _engine, _timing, _stored_loops, tuple(VARIANTS))
+RING = Architecture(
+    "ring", shapes, _estimate, _schedule, _engine, _timing, _stored_loops, tuple(VARIANTS), any_field=True
+)

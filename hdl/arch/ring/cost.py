@@ -17,6 +17,7 @@ from treeldpc.hdl.cost.blocks import (
 )
 from treeldpc.hdl.cost.check import check_cost
 from treeldpc.hdl.cost.resources import Estimate, Resources
+from treeldpc.hdl.cost.symbols import decision_cost, modular_luts
 from treeldpc.hdl.sizing.marks import tabled_marks
 
 from .layout.probes import independent_share
@@ -52,8 +53,10 @@ def _lanes(posteriors: Posteriors, family: str) -> Resources:
     timetable = posteriors.timetable
     arithmetic, store, lanes = timetable.arithmetic, Store.of(timetable), timetable.loops.lanes
     bits, overhead = arithmetic.message_bits, FAMILIES[family].fabric.adder_overhead
-    read = sum(posteriors.bits[loop] * len(readers) for (loop, _), readers in timetable.loops.readers.items())
-    taps = timetable.loops.taps
+    read = arithmetic.symbol_llrs * sum(
+        posteriors.bits[loop] * len(readers) for (loop, _), readers in timetable.loops.readers.items()
+    )
+    taps = arithmetic.symbol_llrs * timetable.loops.taps
     waiting = read * timetable.pipeline.reach + taps * bits * (1 + timetable.check_latency)
     luts = read + taps * (overhead + adder_luts(family, bits + 1))
     total = logic_cost(family, luts, waiting, waiting + read + taps * (bits + 1))
@@ -65,7 +68,7 @@ def _lanes(posteriors: Posteriors, family: str) -> Resources:
     decoded, tabled = tabled_marks(timetable.steps, wanted)
     masked = sum(len(lane.masks) for lane in lanes)
     waiting = (masked + sum(bool(lane.rests) for lane in lanes)) * (timetable.message_stage - READ)
-    total += logic_cost(family, masked * (bits + 4) + 3 * decoded, waiting, waiting + decoded)
+    total += logic_cost(family, masked * (bits + 4) * arithmetic.symbol_llrs + 3 * decoded, waiting, waiting + decoded)
     return total + table_cost(family, timetable.steps, tabled)
 
 
@@ -83,11 +86,11 @@ def _loops(posteriors: Posteriors, family: str) -> Resources:
     timetable = posteriors.timetable
     bits, change = posteriors.bits, timetable.arithmetic.message_bits + 1
     inlets, overhead = set(posteriors.inlets.places), FAMILIES[family].fabric.adder_overhead
-    luts = lone = ffs = 0.0
+    count, luts, lone, ffs = timetable.arithmetic.symbol_llrs, 0.0, 0.0, 0.0
     delays: Counter[tuple[int, int]] = Counter()
     for place, _, hops in stretches(timetable.loops, posteriors.stations):
         width, terms = bits[place[0]], len(timetable.landings.get(place, ()))
-        delays[width, hops * timetable.turns - 1] += 1
+        delays[count * width, hops * timetable.turns - 1] += 1
         luts += width * (place in inlets)
         lone += width * (not terms and place not in inlets)
         ffs += width
@@ -96,7 +99,7 @@ def _loops(posteriors: Posteriors, family: str) -> Resources:
             sums = (change + terms.bit_length() - 1) * timetable.pipeline.sum_stages
             lone += sums - change * (terms > 1)
             ffs += sums + max(terms - 2, 0) * change / 2
-    return logic_cost(family, luts, lone, ffs) + _delays(posteriors.in_ram, delays, family)
+    return logic_cost(family, luts, lone, ffs) * count + _delays(posteriors.in_ram, delays, family)
 
 
 def _delays(in_ram: bool, delays: Counter[tuple[int, int]], family: str) -> Resources:
@@ -111,40 +114,62 @@ def _delays(in_ram: bool, delays: Counter[tuple[int, int]], family: str) -> Reso
 def _test(posteriors: Posteriors, family: str) -> Resources:
     """The snapshot, the stop test and, with several frames in turn, those that have stopped."""
     timetable = posteriors.timetable
-    loops, pipeline = timetable.loops, timetable.pipeline
-    share = independent_share(loops) * ceil_div(loops.steps, pipeline.sweep)
+    loops, pipeline, field, size = (
+        timetable.loops,
+        timetable.pipeline,
+        timetable.arithmetic.field,
+        timetable.decision_bits,
+    )
+    share = independent_share(loops, field) * ceil_div(loops.steps, pipeline.sweep)
     probes, probed = share * len(loops.lanes), share * loops.taps
     masks = share * sum(len(lane.masks) + bool(lane.rests) for lane in loops.lanes)
-    total = logic_cost(
-        family, 0.36 * probed + 0.7 * probes + 1.5 * masks, 0, probes * pipeline.parity_stages**2 + masks
-    )
-    places = int(loops.lengths.sum())
+    total = logic_cost(family, 0.7 * probes + 1.5 * masks * size, 0, masks)
+    places = int(loops.lengths.sum()) * size
+    if field == 2:
+        total += logic_cost(family, 0.36 * probed, 0, probes * pipeline.parity_stages**2)
+    else:
+        total += logic_cost(family, modular_luts(field) * probed, 0, probed * size / (3 if field == 3 else 1))
+        total += _decisions(posteriors, probed, family)
     if timetable.turns > 1:
-        waiting = places * (1 + timetable.verdict_stage - timetable.landing_stage)
+        waiting = places * (1 + timetable.verdict_stage - timetable.decision_stage)
         backlog = logic_cost(family, places + 70, waiting + places, waiting + 2 * places + 70)
         return total + backlog + ram_cost(family, timetable.slots, places + 20)
-    copied = min(len(posteriors.copied(())) + round(probed), places)
-    hops = round(places / copied)
+    copied = min(len(posteriors.copied(())) + round(probed), places // size)
+    hops = round(places / size / copied)
     return (
         total
-        + logic_cost(family, copied, 0, copied)
-        + _delays(posteriors.in_ram, Counter({(1, hops - 1): copied}), family)
+        + logic_cost(family, copied, 0, copied) * size
+        + _delays(posteriors.in_ram, Counter({(size, hops - 1): copied}), family)
     )
+
+
+def _decisions(posteriors: Posteriors, probed: float, family: str) -> Resources:
+    """Over GF(p): the logic that decides a symbol, and the loops in which the symbols travel."""
+    timetable, changed = posteriors.timetable, posteriors.changed
+    deciders = Counter(posteriors.bits[loop] for loop, _ in changed)
+    total = sum(
+        (decision_cost(family, bits, timetable.arithmetic.field) * count for bits, count in deciders.items()),
+        Resources(),
+    )
+    if not (plain := int(timetable.loops.lengths.sum()) - len(changed)):
+        return total
+    lines = min(len(changed) + round(probed), plain)
+    return total + _delays(posteriors.in_ram, Counter({(timetable.decision_bits, round(plain / lines)): lines}), family)
 
 
 def _results(ring: Ring, family: str) -> Resources:
-    beat, slots = ring.beat, ring.timetable.slots
+    beat, slots, size = ring.beat, ring.timetable.slots, ring.timetable.decision_bits
     waiting = 10 * ring.selection_stages + 40
     total = logic_cost(family, 130 + 5 * slots, waiting, waiting + 70 + slots) + ram_cost(family, slots, 9)
     row = 0
     for part in ring.outlets:
         patterns, bits = part.patterns.shape
-        selection = (0.7 * bits + 1) * patterns * (patterns > 1)
+        selection = (0.7 * bits * size + 1) * patterns * (patterns > 1)
         total += logic_cost(family, selection, 0, patterns + selection / 6)
-        total += ram_cost(family, slots * part.angles, len(part.places))
+        total += ram_cost(family, slots * part.angles, len(part.places) * size)
         row += (part.angles - 1).bit_length() + (patterns - 1).bit_length()
     return (
         total
         + table_cost(family, len(ring.outlets[0].word_angles), row)
-        + memory_cost(family, QUEUE_DEPTH - 1, beat + 10)
+        + memory_cost(family, QUEUE_DEPTH - 1, beat * size + 10)
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from treeldpc.common.errors import BadInput
 from treeldpc.golden import Arithmetic
 from treeldpc.hdl.blueprint import Shape
+from treeldpc.hdl.sizing.numbers import input_bits
 
 from .layout.loops import Loops
 from .layout.outlets import Outlets, bit_outlets, word_outlets
@@ -45,7 +46,7 @@ def ring_of(loops: Loops, arithmetic: Arithmetic, shape: Shape, pipeline: Pipeli
         raise BadInput("frames take turns only in a ring of variant preload; drop --turns or --variant")
     in_ram = loops.steps > variant.most_steps_in_registers
     pipeline = pipeline or planned(loops, arithmetic, shape.turns, in_ram)
-    loader = variant.loader(loops, arithmetic.llr_bits, shape.beat, shape.turns, pipeline.arcs)
+    loader = variant.loader(loops, input_bits(arithmetic), shape.beat, shape.turns, pipeline.arcs)
     timetable = Timetable(loops, arithmetic, pipeline, shape.turns, loader.clocks)
     posteriors = Posteriors(timetable, loader.inlets, in_ram)
     return Ring(timetable, posteriors, loader, variant.outlets(loops, shape.beat), shape.beat)

@@ -4,12 +4,14 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 
 from treeldpc.golden import Arithmetic
-from treeldpc.hdl.blueprint import Shape
+from treeldpc.hdl.blueprint import Extras, Shape
 from treeldpc.hdl.core.frame_queue import FrameQueue
+from treeldpc.hdl.core.symbols import modular_sum
 from treeldpc.hdl.lib.delay_lines import delay_line
-from treeldpc.hdl.lib.logic import register
+from treeldpc.hdl.lib.logic import register, split, unless
 from treeldpc.hdl.lib.ram import Write
 from treeldpc.hdl.lib.words import Engine
+from treeldpc.hdl.sizing.numbers import input_bits
 
 from ..program import program
 from ..sizes import SLOTS, Sizes, is_buffered
@@ -21,6 +23,7 @@ from .inlet import buffered
 from .lane import Lane
 from .network import backward, forward
 from .sequencer import Sequencer
+from .targets import TARGET_LATENCY, Targets
 
 
 class _Timed:
@@ -57,15 +60,17 @@ class FoldedEngine(Engine):
     Every edge passes twice: to be read, and a fixed time later to land. Delay lines carry what the second pass needs.
     """
 
-    def __init__(self, timetable: Timetable, arithmetic: Arithmetic, shape: Shape) -> None:
+    def __init__(self, timetable: Timetable, arithmetic: Arithmetic, shape: Shape, extras: Extras) -> None:
         lanes = shape.lanes
         self._timetable = timetable
-        self._sizes = sizes = Sizes.of(timetable.code, arithmetic, lanes)
+        self._sizes = sizes = Sizes.of(timetable.code, arithmetic, lanes, extras)
         self._buffered = is_buffered(shape)
         self._sequencer = Sequencer(sizes, timetable.pipeline, timetable.period)
         self._banks = [Bank(sizes) for _ in range(lanes)]
         self._lanes = [Lane(sizes, timetable.pipeline.results) for _ in range(lanes)]
-        super().__init__(arithmetic.llr_bits, lanes, lanes)
+        self._targets = Targets(timetable.code, sizes, shape.beat) if extras.syndrome else None
+        syndrome = 8 * shape.beat * extras.syndrome
+        super().__init__(input_bits(arithmetic), lanes, lanes, result_bits=sizes.result_bits, syndrome_width=syndrome)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -81,15 +86,15 @@ class FoldedEngine(Engine):
             by_step(m, "program", timetable.period, layout.size, sequencer.step, program(timetable, sizes), Const(0))
         )
         reading = _Route(m, "reading", instruction.route, 0)
-        again = delay_line(m, "route", instruction.route.as_value(), pipeline.route_delay, block=True)
-        landing = _Route(m, "landing", instruction.route.shape()(again), pipeline.route_delay)
+        route = delay_line(m, "route", instruction.route.as_value(), pipeline.route_delay, block=True)
+        landing = _Route(m, "landing", instruction.route.shape()(route), pipeline.route_delay)
 
         closing = _Timed(m, "closing", instruction.closing, 0)
         old = _Timed(m, "old", self._messages(m), pipeline.subtract)
         self._read(m, reading, closing, old)
-        closing_again = self._remember(m, closing, old)
+        again = self._remember(m, closing, self._aim(m, instruction.rows), old)
         self._land(m, landing)
-        self._test(m, landing, closing_again)
+        self._test(m, landing, *again)
         self._load(m)
         self._unload(m)
         return m
@@ -112,14 +117,31 @@ class FoldedEngine(Engine):
             _each(self._lanes, "closing").eq(closing.at(pipeline.compare)),
         ]
 
-    def _remember(self, m: Module, closing: _Timed, old: _Timed) -> _Timed:
-        """Show the lanes each edge again once its check is finished."""
+    def _aim(self, m: Module, rows: Value) -> _Timed:
+        """Each lane's bit of the syndrome. Without one, that is no bits at all."""
+        if not (targets := self._targets):
+            return _Timed(m, "targets", Cat(), 0)
+        m.submodules.targets = targets
+        wiring.connect(m, wiring.flipped(self.syndrome), targets.i)
+        bits = _Timed(m, "targets", targets.targets, TARGET_LATENCY)
+        m.d.comb += [
+            targets.running.eq(self._sequencer.running),
+            targets.start.eq(self._sequencer.start),
+            targets.rows.eq(rows),
+            _each(self._lanes, "target").eq(bits.at(self._timetable.pipeline.compare)),
+        ]
+        return bits
+
+    def _remember(self, m: Module, closing: _Timed, targets: _Timed, old: _Timed) -> tuple[_Timed, _Timed]:
+        """Show the lanes each edge again once its check is finished. Returns `closing` and `targets` from then on."""
         pipeline = self._timetable.pipeline
-        clocks = pipeline.notes_delay
-        notes = Cat(closing.at(pipeline.fetch - clocks), _each(self._lanes, "seen"), old.at(pipeline.answer - clocks))
+        clocks, sent = pipeline.notes_delay, pipeline.fetch - pipeline.notes_delay
+        notes = Cat(closing.at(sent), _each(self._lanes, "seen"), old.at(pipeline.answer - clocks), targets.at(sent))
         ports = Cat(_each(self._lanes, name) for name in ("closing_again", "seen_again", "old_again"))
-        m.d.comb += ports.eq(delay_line(m, "notes", notes, clocks, block=True))
-        return _Timed(m, "closing_again", _each(self._lanes, "closing_again"), pipeline.fetch)
+        again = delay_line(m, "notes", notes, clocks, block=True)
+        m.d.comb += ports.eq(again)
+        closing = _Timed(m, "closing_again", _each(self._lanes, "closing_again"), pipeline.fetch)
+        return closing, _Timed(m, "targets_again", again[len(ports) :], pipeline.fetch)
 
     def _land(self, m: Module, route: _Route) -> None:
         pipeline = self._timetable.pipeline
@@ -129,16 +151,25 @@ class FoldedEngine(Engine):
             _each(self._banks, "change").eq(Cat(changes)),
         ]
 
-    def _test(self, m: Module, route: _Route, closing: _Timed) -> None:
+    def _test(self, m: Module, route: _Route, closing: _Timed, targets: _Timed) -> None:
         """Each lane sums decisions from check to check. The first check that fails leaves its sum odd at its end."""
-        pipeline, sequencer = self._timetable.pipeline, self._sequencer
+        pipeline, sequencer, size = self._timetable.pipeline, self._sequencer, self._sizes.decision_bits
         controls = route.controls(pipeline.parity - pipeline.crossing, 1)
-        decisions = Cat(forward(m, "decision", [bank.decision for bank in self._banks], controls))
-        sums = Signal(len(decisions), reset_less=True)
-        odd = sums ^ (decisions & route.busy.at(pipeline.parity))
-        m.d.sync += sums.eq(Mux(sequencer.parities_end, 0, odd))
-        failing = register(m, "failing", odd & closing.at(pipeline.parity))
-        m.d.comb += sequencer.unsatisfied.eq(register(m, "unsatisfied", failing.any()))
+        decisions = forward(m, "decision", [bank.decision for bank in self._banks], controls)
+        busy, ends = route.busy.at(pipeline.parity), closing.at(pipeline.parity)
+        sums = Signal(len(decisions) * size, reset_less=True)
+        if pipeline.field == 2:
+            following = odd = sums ^ (Cat(decisions) & busy)
+            if self._targets:
+                following = odd = odd ^ (targets.at(pipeline.parity) & ends)
+        else:
+            terms = zip(split(sums, size), map(unless, ~busy, decisions), strict=True)
+            totals = [modular_sum(m, so_far, symbol, pipeline.field) for so_far, symbol in terms]
+            following, odd = Cat(totals), Cat(total.any() for total in totals)
+        m.d.sync += sums.eq(Mux(sequencer.parities_end, 0, following))
+        failing = register(m, "failing", odd & ends).any()
+        unsatisfied = failing | self._targets.unreachable if self._targets else failing
+        m.d.comb += sequencer.unsatisfied.eq(register(m, "unsatisfied", unsatisfied))
 
     def _load(self, m: Module) -> None:
         sequencer = self._sequencer
@@ -153,7 +184,7 @@ class FoldedEngine(Engine):
 
     def _unload(self, m: Module) -> None:
         sequencer = self._sequencer
-        m.submodules.results = queue = FrameQueue(SLOTS, self._sizes.words, self._sizes.lanes)
+        m.submodules.results = queue = FrameQueue(SLOTS, self._sizes.words, len(self.bits.p.data))
         wiring.connect(m, queue.o, wiring.flipped(self.bits))
         m.d.sync += queue.slot.eq(queue.slot + queue.commit)
         m.d.comb += [
@@ -162,9 +193,17 @@ class FoldedEngine(Engine):
             queue.write.eq(sequencer.unloaded),
             queue.commit.eq(sequencer.unloaded_last),
             queue.index.eq(sequencer.unloaded_index),
-            queue.data.eq(_each(self._banks, "decision")),
+            queue.data.eq(_each(self._banks, "soft" if self._sizes.extras.soft else "decision")),
             queue.status.eq(sequencer.status),
         ]
+        if self._targets:
+            bad_length = Signal(reset_less=True)  # it must last until the frame is unloaded
+            with m.If(sequencer.parities_end):
+                m.d.sync += bad_length.eq(self._targets.bad_length)
+            m.d.comb += [
+                sequencer.has_room.eq(queue.has_room & self._targets.whole),
+                queue.status.bad_length.eq(bad_length),
+            ]
 
 
 _BANK_CONTROLS = ("running", "write", "plane", "load_address", "unload_address")

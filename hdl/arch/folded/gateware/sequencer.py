@@ -6,7 +6,6 @@ from amaranth.lib.wiring import In, Out
 
 from treeldpc.hdl.lib.logic import delayed, register, successor, wire
 from treeldpc.hdl.lib.words import REQUEST, STATUS
-from treeldpc.hdl.sizing.memories import RAM_LATENCY
 
 from ..pipeline import Pipeline
 from ..sizes import PLANES, Sizes, paged_latency
@@ -141,7 +140,7 @@ class Sequencer(wiring.Component):
             unloading.eq(stopped | (unloading & ~last)),
             self.unload_address.eq(Mux(unloading, self.unload_address + 1, 0)),
         ]
-        latency = RAM_LATENCY + 1
+        latency = self._sizes.unloading
         flags: Value = Cat(unloading, last)
         for clock in range(latency):
             flags = _flag(m, f"unloading_{clock + 1}", flags)

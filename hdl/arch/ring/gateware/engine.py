@@ -3,7 +3,7 @@
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import wiring
 
-from treeldpc.hdl.lib.logic import delayed
+from treeldpc.hdl.lib.logic import delayed, split
 from treeldpc.hdl.lib.words import Engine
 
 from ..layout.loops import Place
@@ -24,12 +24,12 @@ class RingEngine(Engine):
 
     def __init__(self, ring: Ring) -> None:
         self._ring = ring
-        super().__init__(ring.loader.bits, ring.loader.width, ring.beat)
+        super().__init__(ring.loader.bits, ring.loader.width, ring.beat, result_bits=ring.timetable.decision_bits)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         ring, timetable = self._ring, self._ring.timetable
-        tested = probes(timetable.loops, timetable.pipeline.sweep)
+        tested = probes(timetable.loops, timetable.pipeline.sweep, timetable.arithmetic.field)
         places = ring.posteriors.copied([*ring.outlet_places, *(at for probe in tested for at in probe.taps)])
         m.submodules.loader = loader = ring.loader.component()
         m.submodules.sequencer = sequencer = Sequencer(timetable)
@@ -41,7 +41,7 @@ class RingEngine(Engine):
         wiring.connect(m, wiring.flipped(self.llrs), loader.i)
         wiring.connect(m, results.o, wiring.flipped(self.bits))
         stopped, bits = self._stopped(m, sequencer, snapshot, places)
-        outlets = dict(zip(places, bits, strict=True))
+        outlets = dict(zip(places, split(bits, timetable.decision_bits), strict=True))
         m.d.comb += [
             sequencer.may_start.eq(loader.waiting & results.has_room),
             sequencer.request.eq(loader.request),
@@ -72,13 +72,14 @@ class RingEngine(Engine):
             stopped.slot.eq(sequencer.slot),
             stopped.status.eq(sequencer.status),
         ]
+        decided = READ + timetable.decision_stage - timetable.landing_stage  # clocks from an angle to its decisions
         if timetable.turns == 1:
-            m.d.comb += stopped.angle.eq(delayed(m, "angle", sequencer.controls.angle, READ))
+            m.d.comb += stopped.angle.eq(delayed(m, "angle", sequencer.controls.angle, decided))
             return stopped, snapshot.bits
-        wait = timetable.verdict_stage - timetable.landing_stage
+        wait = timetable.verdict_stage - timetable.decision_stage
         m.submodules.backlog = backlog = StoppedFrames(timetable, places)
         m.d.comb += [
-            stopped.angle.eq(delayed(m, "angle", sequencer.controls.angle, READ + 1 + wait)),
+            stopped.angle.eq(delayed(m, "angle", sequencer.controls.angle, decided + 1 + wait)),
             backlog.i.eq(stopped),
             backlog.decided.eq(delayed(m, "decided", snapshot.bits, wait)),
         ]

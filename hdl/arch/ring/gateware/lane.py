@@ -6,6 +6,7 @@ from amaranth import Cat, Module, Value, signed
 from amaranth.lib.wiring import In, Out
 
 from treeldpc.hdl.core.check_unit import CheckUnit
+from treeldpc.hdl.core.symbol_check import SymbolCheck
 from treeldpc.hdl.lib.logic import delayed, register, unless
 from treeldpc.hdl.lib.repeated import Repeated
 from treeldpc.hdl.lib.sums import add
@@ -20,6 +21,7 @@ class Lane(Repeated):
 
     `read`, `write` and `forget` are for the store of messages, and come two clocks before the posteriors. `idle` makes
     the changes zero two clocks later. `clear` makes the new messages zero, to be written into the store's zero word.
+    Over GF(p), a tap has p - 1 posteriors and as many changes.
     """
 
     kind = "lane"
@@ -27,6 +29,7 @@ class Lane(Repeated):
 
     def __init__(self, timetable: Timetable, store: Store, widths: tuple[int, ...]) -> None:
         self._timetable, self._store, self._widths = timetable, store, widths
+        self._degree = len(widths) // timetable.arithmetic.symbol_llrs
         self.change_bits = timetable.arithmetic.message_bits + 1
         address = range(store.depth)
         super().__init__(
@@ -54,11 +57,7 @@ class Lane(Repeated):
             return word.word_select(edge, arithmetic.message_bits).as_signed()
 
         # Messages are kept negated: an adder takes them back, where a subtractor would need a LUT to invert each bit.
-        method, latency, parts = timetable.pipeline.method, timetable.check_latency, self._store.packed
-        check = CheckUnit(
-            len(widths), max(widths), arithmetic, method=method, latency=latency, negated=True, parts=parts
-        )
-        m.submodules.check = check
+        m.submodules.check = check = self._check()
         minus_old = recalled(m, self._store, check, near("read"), near("write"), near("forget"))
         minus_old_later = delayed(m, "minus_old", minus_old, 1 + check.latency)
         posteriors, idle = near("posteriors"), register(m, "resting", self.idle)
@@ -71,6 +70,14 @@ class Lane(Repeated):
             old, new = message(minus_old_later, edge), message(check.messages, edge)
             changes.append(unless(idle, add(m, f"change{edge}", old, ~new, self.change_bits, 1))[: self.change_bits])
         m.d.comb += self.changes.eq(register(m, "change", Cat(changes)))
-        if self._store.has_zero_word and self._store.in_ram(len(widths)):
+        if self._store.has_zero_word and self._store.in_ram(self._degree):
             m.d.comb += check.clear.eq(near("clear"))
         return m
+
+    def _check(self) -> CheckUnit | SymbolCheck:
+        timetable, arithmetic = self._timetable, self._timetable.arithmetic
+        method, latency, bits = timetable.pipeline.method, timetable.check_latency, max(self._widths)
+        if arithmetic.field > 2:
+            return SymbolCheck(self._degree, bits, arithmetic, method, latency)
+        parts = self._store.packed
+        return CheckUnit(self._degree, bits, arithmetic, method=method, latency=latency, negated=True, parts=parts)

@@ -1,12 +1,12 @@
 """All lanes of a ring, with their masks, and the sums of the changes that meet at one place."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from treeldpc.hdl.lib.logic import delayed, register, successor, unless
+from treeldpc.hdl.lib.logic import delayed, register, split, successor, unless
 from treeldpc.hdl.lib.marks import marks
 from treeldpc.hdl.lib.repeated import Repeated
 from treeldpc.hdl.lib.sums import Term, pipelined_sum
@@ -47,26 +47,39 @@ class _Sum(Repeated):
 
 
 def add_lanes(
-    m: Module, timetable: Timetable, posteriors: Mapping[Place, Value], controls: data.View
-) -> dict[Place, Value]:
-    """Wire the lanes to the places that they read. Returns what is to be added at each place that changes land on."""
-    changes, stages = _changes(m, timetable, posteriors, controls), timetable.pipeline.sum_stages
+    m: Module, timetable: Timetable, posteriors: Mapping[Place, Sequence[Value]], controls: data.View
+) -> dict[Place, list[Value]]:
+    """Wire the lanes to the places that they read. Returns what is to be added at each place that changes land on.
+
+    A place has one posterior, or p - 1 over GF(p).
+    """
+    changes = _changes(m, timetable, posteriors, controls)
     totals = {}
     for (loop, index), readers in timetable.landings.items():
-        terms = [changes[lane][tap] for lane, tap in readers]
-        if len(terms) == 1:
-            totals[loop, index] = delayed(m, f"change{loop}_{index}", terms[0].as_signed(), stages)
-        else:
-            m.submodules[f"sum{loop}_{index}"] = adder = _Sum(len(terms), 2 * timetable.arithmetic.message_max, stages)
-            m.d.comb += adder.changes.eq(Cat(terms))
-            totals[loop, index] = adder.total
+        by_value = zip(*(changes[lane][tap] for lane, tap in readers), strict=True)
+        names = numbered(f"{loop}_{index}", timetable.arithmetic.symbol_llrs)
+        totals[loop, index] = [_total(m, timetable, name, terms) for name, terms in zip(names, by_value, strict=True)]
     return totals
 
 
+def numbered(name: str, count: int) -> list[str]:
+    """A name for each of the posteriors of a place."""
+    return [name] if count == 1 else [f"{name}_for{value + 1}" for value in range(count)]
+
+
+def _total(m: Module, timetable: Timetable, name: str, terms: Sequence[Value]) -> Value:
+    stages = timetable.pipeline.sum_stages
+    if len(terms) == 1:
+        return delayed(m, f"change{name}", terms[0].as_signed(), stages)
+    m.submodules[f"sum{name}"] = adder = _Sum(len(terms), 2 * timetable.arithmetic.message_max, stages)
+    m.d.comb += adder.changes.eq(Cat(terms))
+    return adder.total
+
+
 def _changes(
-    m: Module, timetable: Timetable, posteriors: Mapping[Place, Value], controls: data.View
-) -> list[list[Value]]:
-    """Of each lane and tap. Masks are applied out here, so that lanes of one degree stay alike."""
+    m: Module, timetable: Timetable, posteriors: Mapping[Place, Sequence[Value]], controls: data.View
+) -> list[list[list[Value]]]:
+    """Of each lane, tap and value. Masks are applied out here, so that lanes of one degree stay alike."""
     wirings, store = timetable.loops.lanes, Store.of(timetable)
     wanted = [steps for wiring in wirings for steps in (wiring.rests, *wiring.masks.values())]
     marked = dict(zip(wanted, marks(m, "mask", controls.angle, timetable.steps, wanted), strict=True))
@@ -76,13 +89,14 @@ def _changes(
     changes = []
     for number, wiring in enumerate(wirings):
         values = [posteriors[place] for place in wiring.taps]
-        m.submodules[f"lane{number}"] = lane = Lane(timetable, store, tuple(map(len, values)))
-        results = [lane.changes.word_select(tap, lane.change_bits) for tap in range(len(values))]
+        m.submodules[f"lane{number}"] = lane = Lane(timetable, store, tuple(len(x) for tap in values for x in tap))
+        by_tap = split(lane.changes, timetable.arithmetic.symbol_llrs * lane.change_bits)
+        results = [split(word, lane.change_bits) for word in by_tap]
         for tap, steps in wiring.masks.items():
             # A masked edge looks certain to be 0, and changes nothing.
-            values[tap] = Cat(values[tap][:-3], Mux(marked[steps], Const(0b010, 3), values[tap][-3:]))
+            values[tap] = [Cat(x[:-3], Mux(marked[steps], Const(0b010, 3), x[-3:])) for x in values[tap]]
             later = delayed(m, f"masked{number}_{tap}", marked[steps], timetable.message_stage + 1 - READ)
-            results[tap] = unless(later, results[tap])
+            results[tap] = [unless(later, change) for change in results[tap]]
         rest = delayed(m, f"rest{number}", marked[wiring.rests], timetable.gate_stage - READ) if wiring.rests else 0
         m.d.comb += [
             lane.posteriors.eq(Cat(values)),

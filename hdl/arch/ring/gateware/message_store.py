@@ -4,6 +4,7 @@ from amaranth import Cat, Module, Mux, Value
 
 from treeldpc.hdl.core.check_unit import CheckUnit
 from treeldpc.hdl.core.magnitudes import negated_if
+from treeldpc.hdl.core.symbol_check import SymbolCheck
 from treeldpc.hdl.lib.delay_lines import chained
 from treeldpc.hdl.lib.logic import delayed, register, unless, wire
 from treeldpc.hdl.lib.trees import inclusive_or, staged
@@ -11,9 +12,12 @@ from treeldpc.hdl.lib.trees import inclusive_or, staged
 from ..timing.messages import PACKING, Store
 
 
-def recalled(m: Module, store: Store, check: CheckUnit, read: Value, write: Value, forget: Value) -> Value:
+def recalled(
+    m: Module, store: Store, check: CheckUnit | SymbolCheck, read: Value, write: Value, forget: Value
+) -> Value:
     """The check's messages after `clocks`, or zero two clocks after `forget`, or after `read` is the zero word."""
     if store.packed:
+        assert isinstance(check, CheckUnit)
         return _unpacked(
             m, store, chained(m, "store", _packed(m, check), store.chain, store.depth, read, write), check, forget
         )

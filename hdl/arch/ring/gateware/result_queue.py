@@ -6,7 +6,7 @@ from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
 
 from treeldpc.hdl.lib.counts import in_stock, window
-from treeldpc.hdl.lib.logic import delayed, register, successor, wire
+from treeldpc.hdl.lib.logic import delayed, register, split, successor, wire
 from treeldpc.hdl.lib.position import position, pulses
 from treeldpc.hdl.lib.ram import ram
 from treeldpc.hdl.lib.tables import fields
@@ -31,7 +31,8 @@ def _picked(m: Module, stages: int, part: Outlets, suffix: str, stored: Value, p
     """A part of a word, `stages` clocks after what was `stored` for it. Its `pattern` comes two clocks before that."""
     pattern = register(m, f"pattern{suffix}", pattern)
     chosen = [register(m, f"pattern{i}{suffix}", pattern == i) for i in range(len(part.patterns))]
-    options = [Cat(stored[bit] for bit in bits) for bits in part.patterns.tolist()]
+    decisions = split(stored, len(stored) // len(part.places))
+    options = [Cat(decisions[bit] for bit in bits) for bits in part.patterns.tolist()]
     return selected(m, f"word{suffix}", options, chosen, stages)
 
 
@@ -49,8 +50,8 @@ class ResultQueue(wiring.Component):
                 "has_room": Out(1),
                 "reserve": In(1),
                 "notice": In(notice(ring.timetable)),
-                "bits": In(len(ring.outlet_places)),
-                "o": Out(words(ring.beat, 1, STATUS)),
+                "bits": In(len(ring.outlet_places) * ring.timetable.decision_bits),
+                "o": Out(words(ring.beat, ring.timetable.decision_bits, STATUS)),
             }
         )
 
@@ -73,7 +74,8 @@ class ResultQueue(wiring.Component):
         fetch, index, last, head = self._in_order(m, written, slot, register(m, "low", queue.level[_LOW_BITS:] == 0))
         head = delayed(m, "head", head, LOOKUP_LATENCY)
         suffixes = [f"_of_bit{i}" for i in range(len(writes))] if len(writes) > 1 else [""]
-        bits, stored = dict(zip(self._ring.outlet_places, self.bits, strict=True)), []
+        bits = dict(zip(self._ring.outlet_places, split(self.bits, timetable.decision_bits), strict=True))
+        stored = []
         angles = fields(m, "word_angle", index, [part.word_angles for part in parts])
         for part, suffix, (enable, address), at in zip(parts, suffixes, writes, angles, strict=True):
             given_bits, depth = Cat(bits[place] for place in part.places), timetable.slots * part.angles

@@ -25,7 +25,7 @@ class Sequencer(wiring.Component):
     that goes down the pipeline beside the data. Stopping a frame drops all tokens of its turn.
 
     `start` pulses in a free turn if `may_start`, and `go` begins that frame's steps. `capture` comes a clock before
-    the loops hold what is to be tested, and `clean` is the answer. `stopped` pulses a clock after the verdict that ends
+    the decisions that are to be tested, and `clean` is the answer. `stopped` pulses a clock after the verdict that ends
     a frame, with its `status` and the `slot` that it was given: the number of frames before it.
     """
 
@@ -59,7 +59,7 @@ class Sequencer(wiring.Component):
         early = tuple(step for step in tested if step + timetable.lag < timetable.first_test)
         is_test, is_early, is_end = marks(m, "test", self.controls.angle, timetable.steps, [tested, early, tested[-1:]])
         skipped = is_early & delayed(m, "first", first, READ)
-        capturing = timetable.landing_stage - 1
+        capturing = timetable.decision_stage - 1
         test = self._tokens(m, "test", lands[READ] & is_test & ~skipped, READ, capturing)[capturing]
         end = self._tokens(m, "end", lands[READ] & is_end, READ, capturing)[capturing]
         m.d.comb += self.capture.eq(test & ~self._stop)
@@ -85,7 +85,7 @@ class Sequencer(wiring.Component):
 
     def _before_verdict(self, m: Module, name: str, token: Value) -> Value:
         """A token of the capture's stage, a clock before its verdict."""
-        first, last = self._timetable.landing_stage - 1, self._timetable.verdict_stage - 1
+        first, last = self._timetable.decision_stage - 1, self._timetable.verdict_stage - 1
         if last - first <= _LONGEST_CHAIN:
             return self._tokens(m, name, token, first, last)[last]
         return window(m, name, token & ~self._stop, last - first)[1]  # only one such test is under way at a time

@@ -6,7 +6,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from treeldpc.hdl.lib.logic import register
+from treeldpc.hdl.lib.logic import register, split
 from treeldpc.hdl.lib.replica import replicated
 
 from ..layout.loops import Place
@@ -16,8 +16,8 @@ from .datapath import delay
 
 
 class Snapshot(wiring.Component):
-    """Loops of single bits that turn like the posteriors' loops. Two clocks after `capture` they hold the decisions
-    that those had one clock after it. `signs` and `bits` are only for some places.
+    """Loops of decisions that turn like the posteriors' loops. Two clocks after `capture` they hold the `signs`
+    of one clock after it. `signs` and `bits` are only for some places.
 
     The rest need no wire: no change lands between two of those places, so each takes the signs that reach it for as
     many clocks as its stretch is long. With several frames in turn, every clock is a capture.
@@ -25,7 +25,8 @@ class Snapshot(wiring.Component):
 
     def __init__(self, posteriors: Posteriors, places: list[Place]) -> None:
         self._timetable, self._in_ram, self._places = posteriors.timetable, posteriors.in_ram, places
-        super().__init__({"signs": In(len(places)), "capture": In(1), "bits": Out(len(places))})
+        size = len(places) * posteriors.timetable.decision_bits
+        super().__init__({"signs": In(size), "capture": In(1), "bits": Out(size)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -40,7 +41,8 @@ class Snapshot(wiring.Component):
         recent = Signal(max(by_length), reset_less=True)  # bit i: there was a capture in the last i + 1 clocks
         m.d.sync += recent.eq(Cat(0, recent) | self.capture.replicate(len(recent)))
 
-        signs, bits = (dict(zip(self._places, word, strict=True)) for word in (self.signs, self.bits))
+        size = timetable.decision_bits
+        signs, bits = (dict(zip(self._places, split(word, size), strict=True)) for word in (self.signs, self.bits))
         following: dict[Place, Value] = {}
         for hops, group in by_length.items():
             soon = self.capture | (recent[hops - 2] if hops > 1 else 0)

@@ -4,9 +4,11 @@ from amaranth import Cat, Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from treeldpc.hdl.lib.logic import delayed, register, wire
+from treeldpc.hdl.core.symbols import residue
+from treeldpc.hdl.lib.logic import delayed, register, split, unless, wire
 from treeldpc.hdl.lib.marks import marks
 from treeldpc.hdl.lib.trees import exclusive_or, inclusive_or, staged
+from treeldpc.hdl.sizing.numbers import decision_latency
 
 from ..layout.loops import Place, Wiring
 from ..timing.timetable import Timetable
@@ -21,14 +23,21 @@ class StopTest(wiring.Component):
     def __init__(self, timetable: Timetable, places: list[Place], probes: list[Wiring]) -> None:
         self._timetable, self._places, self._probes = timetable, places, probes
         super().__init__(
-            {"bits": In(len(places)), "angle": In(range(timetable.steps)), "capture": In(1), "clean": Out(1)}
+            {
+                "bits": In(len(places) * timetable.decision_bits),
+                "angle": In(range(timetable.steps)),
+                "capture": In(1),
+                "clean": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         timetable, pipeline = self._timetable, self._timetable.pipeline
-        bits = dict(zip(self._places, self.bits, strict=True))
-        angle = register(m, "angle", self.angle)  # the snapshot is a clock behind the loops
+        bits = dict(zip(self._places, split(self.bits, timetable.decision_bits), strict=True))
+        field = timetable.arithmetic.field
+        # The snapshot is a clock behind the decisions.
+        angle = register(m, "angle", delayed(m, "deciding", self.angle, decision_latency(field)))
         edges = [steps for probe in self._probes for steps in probe.masks.values()]
         masked = dict(zip(edges, marks(m, "edge", angle, timetable.steps, edges), strict=True))
         later = delayed(m, "late_angle", angle, pipeline.parity_stages)
@@ -38,8 +47,11 @@ class StopTest(wiring.Component):
         for number, probe in enumerate(self._probes):
             terms = [bits[place] for place in probe.taps]
             for tap, steps in probe.masks.items():
-                terms[tap] &= ~masked[steps]
-            parity = staged(m, f"parity{number}", terms, pipeline.parity_stages, exclusive_or)
+                terms[tap] = unless(masked[steps], terms[tap])
+            if field == 2:
+                parity = staged(m, f"parity{number}", terms, pipeline.parity_stages, exclusive_or)
+            else:
+                parity = residue(m, f"parity{number}", terms, field, pipeline.parity_stages).any()
             failures.append(parity & ~absent[number] if probe.rests else parity)
         groups = _grouped(m, failures, pipeline.verdict_stages - 1)
 

@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from treeldpc.hdl.lib.counts import in_stock, window
-from treeldpc.hdl.lib.logic import wire
+from treeldpc.hdl.lib.logic import split, wire
 from treeldpc.hdl.lib.position import pulses
 from treeldpc.hdl.lib.ram import ram
 from treeldpc.hdl.lib.replica import replicated
@@ -25,14 +25,14 @@ class StoppedFrames(wiring.Component):
 
     def __init__(self, timetable: Timetable, places: list[Place]) -> None:
         self._timetable, self._places = timetable, places
-        size = len(places)
+        size = len(places) * timetable.decision_bits
         super().__init__(
             {"decided": In(size), "i": In(notice(timetable)), "o": Out(notice(timetable)), "bits": Out(size)}
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        timetable, size = self._timetable, len(self._places)
+        timetable, size = self._timetable, len(self.bits)
         taken = Signal()
         turning, last = window(m, "turning", taken, timetable.steps)
         m.d.comb += taken.eq(in_stock(m, "waiting", self.i.given, taken, timetable.slots) & (~turning | last))
@@ -44,8 +44,8 @@ class StoppedFrames(wiring.Component):
         m.d.comb += [self.o.eq(word[size:]), self.o.given.eq(fetched)]
 
         bits = Signal(size, reset_less=True)
-        numbers = {place: number for number, place in enumerate(self._places)}
-        turned = wire(m, "turned", Cat(bits[numbers[timetable.loops.ahead(place, 1)]] for place in self._places))
+        at = dict(zip(self._places, split(bits, timetable.decision_bits), strict=True))
+        turned = wire(m, "turned", Cat(at[timetable.loops.ahead(place, 1)] for place in self._places))
         for copy, part in replicated(m, "fetch", soon, size):
             m.d.sync += bits[part].eq(Mux(copy, word[:size][part], turned[part]))
         m.d.comb += self.bits.eq(bits)

@@ -1,25 +1,33 @@
 """Which checks the stop test is wired to."""
 
-from .loops import Loops, Wiring
+import numpy as np
+
+from treeldpc.codes.elimination import pary_reduced
+
+from .loops import Indices, Loops, Wiring
 
 
-def probes(loops: Loops, sweep: int) -> list[Wiring]:
+def probes(loops: Loops, sweep: int, field: int = 2) -> list[Wiring]:
     """Copies of the lanes' wiring that together test all of H while the decisions turn by `sweep` steps.
 
     Without masks, the parent's checks hold at every angle if they hold at one, so those that depend on the others are
     left out: all but 82 of the 273 of the (273,191) code.
     """
     copies = [_ahead(loops, lane, hops) for hops in range(0, loops.steps, sweep) for lane in loops.lanes]
-    if loops.is_masked or independent_share(loops) == 1:
+    if loops.is_masked or independent_share(loops, field) == 1:
         return copies
+    if field > 2:
+        return [copies[number] for number in np.unique(_independent_rows(loops, copies, sweep, field) // sweep)]
     pivots: dict[int, int] = {}
     return [copy for copy in copies if sum(_extends(pivots, _row(loops, copy, step)) for step in range(sweep))]
 
 
-def independent_share(loops: Loops) -> float:
+def independent_share(loops: Loops, field: int = 2) -> float:
     """About what share of the copies `probes` keeps."""
+    if loops.is_masked:
+        return 1
     code = loops.code
-    return 1 if loops.is_masked else min((code.n - code.k) / (len(loops.lanes) * loops.steps), 1)
+    return min((code.n - (code.k if field == 2 else code.encoder(field).k)) / (len(loops.lanes) * loops.steps), 1)
 
 
 def _ahead(loops: Loops, lane: Wiring, hops: int) -> Wiring:
@@ -28,6 +36,17 @@ def _ahead(loops: Loops, lane: Wiring, hops: int) -> Wiring:
 
     taps = tuple(loops.ahead(place, hops) for place in lane.taps)
     return Wiring(taps, lane.rows, earlier(lane.rests), {tap: earlier(steps) for tap, steps in lane.masks.items()})
+
+
+def _independent_rows(loops: Loops, copies: list[Wiring], sweep: int, field: int) -> Indices:
+    """The earliest rows that span all over GF(`field`), counted through each copy's sweep in turn."""
+    firsts = np.cumsum(loops.lengths) - loops.lengths
+    transposed = np.zeros((loops.lengths.sum(), len(copies) * sweep), np.uint8)
+    for number, copy in enumerate(copies):
+        loop, index = np.array(copy.taps, np.int64).reshape(-1, 2).T[..., None]
+        steps = np.arange(sweep)
+        transposed[firsts[loop] + (index + steps) % loops.lengths[loop], number * sweep + steps] = 1
+    return transposed.shape[1] - 1 - pary_reduced(transposed[:, ::-1], field)[0]  # it prefers the last columns
 
 
 def _row(loops: Loops, copy: Wiring, step: int) -> int:

@@ -7,10 +7,11 @@ from amaranth import Cat, Module, Value
 from treeldpc.common.integers import ceil_div
 from treeldpc.hdl.cost.blocks import logic_cost, ram_cost, table_cost
 from treeldpc.hdl.cost.resources import Resources
-from treeldpc.hdl.lib.logic import delayed, register
+from treeldpc.hdl.lib.logic import delayed, register, split
 from treeldpc.hdl.lib.position import position, pulses
 from treeldpc.hdl.lib.ram import ram
 from treeldpc.hdl.lib.tables import fields
+from treeldpc.hdl.lib.trees import indexed
 from treeldpc.hdl.sizing.memories import BLOCK_DEPTH, LOOKUP_LATENCY, RAM_LATENCY
 
 from ..layout.inlets import Inlets
@@ -76,5 +77,5 @@ class _IndexedLoader(Shifter):
         llrs = []
         for number, (read, pick) in enumerate(zip(reads, picks, strict=True)):
             stored = ram(m, f"copy{number}", self._loader.depth, word, write, Cat(emptied, read), enables)
-            llrs.append(register(m, f"copy{number}_llr", Cat(stored[i::bits].bit_select(pick, 1) for i in range(bits))))
+            llrs.append(register(m, f"copy{number}_llr", indexed(split(stored, bits), pick)))
         return Cat(llrs)

@@ -22,20 +22,20 @@ class Store:
 
     clocks: int
     message_bits: int
+    """Of one edge."""
     chain: Chain
     has_zero_word: bool
     packed: bool
 
     @classmethod
     def of(cls, timetable: Timetable) -> "Store":
-        clocks, bits = (
-            timetable.period * timetable.turns - timetable.check_latency - 1,
-            timetable.arithmetic.message_bits,
-        )
+        arithmetic, clocks = timetable.arithmetic, timetable.period * timetable.turns - timetable.check_latency - 1
+        bits = arithmetic.symbol_llrs * arithmetic.message_bits
         if clocks <= BLOCK_DEPTH:
             return cls(clocks, bits, Chain(1, clocks - 1, 0), True, False)
         degree = max(len(lane.taps) for lane in timetable.loops.lanes)
-        packed = 2 * _packed_bits(degree, bits) <= degree * bits and timetable.pipeline.method is not Method.SORTING
+        can_pack = arithmetic.field == 2 and timetable.pipeline.method is not Method.SORTING
+        packed = can_pack and 2 * _packed_bits(degree, bits) <= degree * bits
         return cls(clocks, bits, Chain.of(clocks - (2 * PACKING if packed else 1), BLOCK_DEPTH), False, packed)
 
     @property

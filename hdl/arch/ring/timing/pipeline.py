@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Arithmetic
 from treeldpc.hdl.sizing.checks import Method
-from treeldpc.hdl.sizing.numbers import sum_stages
+from treeldpc.hdl.sizing.numbers import residue_stages, sum_stages
 
 from ..layout.loops import Loops
 from ..layout.probes import independent_share
@@ -42,21 +42,23 @@ REVISION = 2
 
 def planned(loops: Loops, arithmetic: Arithmetic, turns: int, in_ram: bool) -> Pipeline:
     """The pipeline of a new ring. `in_ram` is for one whose loops have their long stretches in RAM."""
-    method, steps = Method.smallest(arithmetic), loops.steps
+    method, steps, field = Method.smallest(arithmetic), loops.steps, arithmetic.field
     degree = max(len(lane.taps) for lane in loops.lanes)
     reach, sums = int(loops.taps >= _FEWEST_FAR_TAPS), _least_sum_stages(loops)
     # A change must come back in its own frame's turn, and the clocks that this adds go to the wires.
-    spare = -(reach + method.latency(degree) + sums + 3) % turns
+    spare = -(reach + method.latency(degree, field) + sums + 3) % turns
     reach, sums = (1, sums + spare - 1) if spare and not reach else (reach, sums + spare)
 
-    probed = independent_share(loops) * steps
+    probed = independent_share(loops, field) * steps
     sweep = 1 if turns > 1 or probed <= _PROBED_TAPS else ceil_div(steps, 10)
     if in_ram:
         sweep = ceil_div(steps, 4)  # each probe cuts the stretches of RAM shorter
     probes = ceil_div(int(probed * len(loops.lanes)), sweep)
     arcs = _ARCS if len(loops.loops) <= _MOST_LOOPS_IN_ARCS else 1
-    stages = 1 + (degree > 64 or (degree > 8 and loops.taps >= _FEWEST_FAR_TAPS)), 1 + (probes > 16) + (probes > 256)
-    return Pipeline(method, reach, sums, sweep, *stages, arcs)
+    parity = 1 + (degree > 64 or (degree > 8 and loops.taps >= _FEWEST_FAR_TAPS))
+    if field > 2:
+        parity = max(parity, residue_stages(degree, field))
+    return Pipeline(method, reach, sums, sweep, parity, 1 + (probes > 16) + (probes > 256), arcs)
 
 
 def first_revision(loops: Loops, arithmetic: Arithmetic, preloaded: bool) -> Pipeline:

@@ -6,6 +6,7 @@ from functools import cached_property
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Arithmetic, Schedule
 from treeldpc.hdl.sizing.marks import MARK_LATENCY
+from treeldpc.hdl.sizing.numbers import decision_latency, symbol_bits
 
 from ..layout.loops import Loops, Place
 from .pipeline import Pipeline
@@ -33,10 +34,15 @@ class Timetable:
         """In a revolution."""
         return self.loops.steps
 
+    @property
+    def decision_bits(self) -> int:
+        return symbol_bits(self.arithmetic.field)
+
     @cached_property
     def check_latency(self) -> int:
         """All checks are padded to the slowest."""
-        return max(map(self.pipeline.method.latency, {len(lane.taps) for lane in self.loops.lanes}))
+        degrees = {len(lane.taps) for lane in self.loops.lanes}
+        return max(self.pipeline.method.latency(degree, self.arithmetic.field) for degree in degrees)
 
     @property
     def message_stage(self) -> int:
@@ -49,10 +55,15 @@ class Timetable:
         return self.message_stage + 1 + self.pipeline.sum_stages + 1
 
     @property
+    def decision_stage(self) -> int:
+        """The stage at which the decisions of those posteriors are known."""
+        return self.landing_stage + decision_latency(self.arithmetic.field)
+
+    @property
     def verdict_stage(self) -> int:
         """The stage at which it is known whether the posteriors then made a codeword."""
         pipeline = self.pipeline
-        return self.landing_stage + pipeline.sweep + pipeline.parity_stages + pipeline.verdict_stages
+        return self.decision_stage + pipeline.sweep + pipeline.parity_stages + pipeline.verdict_stages
 
     @property
     def gate_stage(self) -> int:
@@ -78,7 +89,7 @@ class Timetable:
     @property
     def test_spacing(self) -> int:
         """The fewest steps between tests. One frame's snapshot must last until its verdict is in."""
-        return 1 if self.turns > 1 else self.verdict_stage - self.landing_stage + 1
+        return 1 if self.turns > 1 else self.verdict_stage - self.decision_stage + 1
 
     @property
     def period(self) -> int:
