@@ -8,12 +8,12 @@ from treeldpc.families import FAMILIES
 from treeldpc.families.family import CountedFamily, Family
 
 from ..blueprint import Blueprint
-from ..core.magnitudes import posterior_bits, thresholds
 from ..core.port_format import Ports
 from ..plan.clocks import worst_case
 from ..plan.forecast import estimate, estimate_of, forecast
 from ..plan.goal import figure
 from ..plan.target import DEFAULT_TARGET
+from ..sizing.numbers import posterior_bits, thresholds
 from .clocks import timing_diagram, timings
 from .encoder_size import encoder_size
 from .ports import decoder_notes, frame_units, port_list
