@@ -21,7 +21,7 @@ def automorphisms(graph: Graph, least: int) -> Iterator[np.ndarray]:
         leaf = graph.walk()
         walks, chances = walks + 1, chances + leaf.chance
         first = leaves.setdefault(leaf.key, leaf)
-        if not np.array_equal(first.columns, leaf.columns):
+        if not np.array_equal(first.colours, leaf.colours):
             found += 1
             yield first.onto(leaf)
 

@@ -38,28 +38,20 @@ class Effort:
 
 
 class Leaf(NamedTuple):
-    """The end of a walk: a hash of its colours, the columns by colour, and the chance of taking just this walk."""
+    """The end of a walk: a hash of its colours, those colours, and the chance of taking just this walk."""
 
     key: int
-    columns: np.ndarray
+    colours: np.ndarray
     chance: float
 
     def onto(self, other: "Leaf") -> np.ndarray:
         """For each column, the one that has its colour in the other leaf."""
-        return other.columns[np.argsort(self.columns)].astype(np.intp)
+        return np.argsort(other.colours)[np.argsort(np.argsort(self.colours))]
 
 
 def count_colours(colours: np.ndarray) -> int:
     ordered = np.sort(colours)
     return 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))
-
-
-def _sums(values: np.ndarray, ends: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """For each node, the sum of the values at the other `ends` of its edges, which begin at `starts`."""
-    totals = np.zeros(len(ends) + 1, np.uint64)
-    np.cumsum(values.take(ends), out=totals[1:])
-    at_starts = totals.take(starts)
-    return at_starts[1:] - at_starts[:-1]
 
 
 class Graph:
@@ -69,23 +61,31 @@ class Graph:
         self.code, self.effort = code, effort
         self._column_ends = code.edge_rows[np.argsort(code.edge_columns, kind="stable")]
         self._column_starts = np.concatenate([[0], np.cumsum(code.column_degrees)])
+        self._totals = np.zeros(code.edges + 1, np.uint64)
         self.colours = self._refined(scrambled(self._twin_ranks()))
+
+    def _sums(self, values: np.ndarray, ends: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        """For each node, the sum of the values at the other `ends` of its edges, which begin at `starts`."""
+        running = self._totals[1:]
+        np.cumsum(values.take(ends, out=running, mode="clip"), out=running)
+        at_starts = self._totals.take(starts)
+        return at_starts[1:] - at_starts[:-1]
 
     def _twin_ranks(self) -> np.ndarray:
         """For each column, how many equal ones precede it. No walk then has to tell equal columns apart."""
-        hashes = _sums(scrambled(np.arange(self.code.m)), self._column_ends, self._column_starts)
+        hashes = self._sums(scrambled(np.arange(self.code.m)), self._column_ends, self._column_starts)
         order = np.argsort(hashes, kind="stable")
         return np.argsort(order) - np.searchsorted(hashes[order], hashes)
 
     def row_colours(self, colours: np.ndarray) -> np.ndarray:
-        return scrambled(_sums(colours, self.code.edge_columns, self.code.row_starts))
+        return scrambled(self._sums(colours, self.code.edge_columns, self.code.row_starts))
 
     def _refined(self, colours: np.ndarray) -> np.ndarray:
         """Mix each column's colour with those of its rows until that splits no colour."""
         code, before = self.code, 0
         while (count := count_colours(colours)) > before:
             self.effort.spend(2 * code.edges + _NODE_COST * (code.n + code.m) + _ROUND_COST)
-            seen = _sums(self.row_colours(colours), self._column_ends, self._column_starts)
+            seen = self._sums(self.row_colours(colours), self._column_ends, self._column_starts)
             colours, before = scrambled(colours + seen), count
         return colours
 
@@ -98,7 +98,7 @@ class Graph:
         while True:
             values, counts = np.unique(colours, return_counts=True)
             if len(values) == len(colours):
-                return Leaf(int(colours.sum()), np.argsort(colours).astype(np.int32), chance)
+                return Leaf(int(colours.sum()), colours, chance)
             cell = np.flatnonzero(colours == values[np.argmax(counts)])
             marked = colours.copy()
             marked[cell[self.effort.draw(len(cell))]] ^= np.uint64(1)
