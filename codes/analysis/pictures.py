@@ -1,14 +1,15 @@
 """Pictures of H and of the Tanner graph."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from treeldpc.common.errors import BadInput
-from treeldpc.common.files import replacing
 from treeldpc.common.integers import ceil_div
+from treeldpc.common.pictures import picture
 
 from ..code import Code
 from ..constructions.cyclic import CyclicCode
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 MAX_DRAWN_NODES = 600
 _MOST_CELLS = 1000
 _MOST_LABELS_A_LAYER = 50
-_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True)
@@ -33,25 +33,12 @@ class Nodes:
     labels: list[str]
 
 
-def check_picture_path(path: Path | str) -> None:
-    if Path(path).suffix.lower() not in _SUFFIXES:
-        raise BadInput(
-            f"cannot tell which picture format to write from {str(path)!r}; end it in {', '.join(_SUFFIXES)}"
-        )
-
-
-def _axes(code: Code, width: float, height: float) -> "Axes":
-    from matplotlib.figure import Figure
-
-    axes = Figure((width, height), layout="constrained").subplots()
-    axes.set_title(f"{code.name}: {code.m} checks, {code.n} bits, {code.edges} edges", parse_math=False)
-    return axes
-
-
-def _save(axes: "Axes", path: Path | str) -> None:
-    check_picture_path(path)
-    with replacing(Path(path)) as scratch:
-        axes.figure.canvas.print_figure(scratch, dpi=180)
+@contextmanager
+def _axes(code: Code, path: Path | str, width: float, height: float) -> Iterator["Axes"]:
+    with picture(Path(path), width, height, dpi=180) as figure:
+        axes = figure.subplots()
+        axes.set_title(f"{code.name}: {code.m} checks, {code.n} bits, {code.edges} edges")
+        yield axes
 
 
 def draw_matrix(code: Code, path: Path | str) -> None:
@@ -60,12 +47,11 @@ def draw_matrix(code: Code, path: Path | str) -> None:
     cells = np.zeros((ceil_div(code.m, side), ceil_div(code.n, side)))
     np.add.at(cells, (code.edge_rows // side, code.edge_columns // side), 1)
     shades = np.where(cells > 0, 0.5 + 0.5 * cells / cells.max(), 0)
-    axes = _axes(code, 8, float(np.clip(7 * code.m / code.n + 1, 2.5, 8)))
-    extent = (-0.5, cells.shape[1] * side - 0.5, cells.shape[0] * side - 0.5, -0.5)
-    axes.imshow(shades, cmap="Greys", vmin=0, vmax=1, extent=extent, interpolation="nearest")
-    axes.locator_params(integer=True)
-    axes.set(xlabel="column (bit)", ylabel="row (check)")
-    _save(axes, path)
+    with _axes(code, path, 8, float(np.clip(7 * code.m / code.n + 1, 2.5, 8))) as axes:
+        extent = (-0.5, cells.shape[1] * side - 0.5, cells.shape[0] * side - 0.5, -0.5)
+        axes.imshow(shades, cmap="Greys", vmin=0, vmax=1, extent=extent, interpolation="nearest")
+        axes.locator_params(integer=True)
+        axes.set(xlabel="column (bit)", ylabel="row (check)")
 
 
 def _breadth_first(code: Code) -> Nodes:
@@ -110,14 +96,13 @@ def draw_graph(code: Code, path: Path | str) -> None:
         members = np.flatnonzero(nodes.layers == layer)
         points[members[np.argsort(nodes.ranks[members])], 0] = (np.arange(len(members)) + 0.5) / len(members)
 
-    axes = _axes(code, float(np.clip(0.45 * sizes.max(), 7, 22)), float(np.clip(1.1 * len(sizes), 4, 14)))
-    gaps = np.full((code.edges, 2), np.nan)  # one broken line draws much faster than a line for each edge
-    strokes = np.hstack([points[code.edge_columns], points[code.n + code.edge_rows], gaps]).reshape(-1, 2)
-    axes.plot(strokes[:, 0], strokes[:, 1], color="0.55", linewidth=0.6, zorder=1)
-    axes.scatter(points[: code.n, 0], points[: code.n, 1], marker="o", color="tab:blue", zorder=2)
-    axes.scatter(points[code.n :, 0], points[code.n :, 1], marker="s", color="tab:orange", zorder=2)
-    for node in np.flatnonzero(sizes[nodes.layers] <= _MOST_LABELS_A_LAYER):
-        place = (points[node, 0], points[node, 1])
-        axes.annotate(nodes.labels[node], place, (0, 5), textcoords="offset points", ha="center", fontsize=6)
-    axes.set_axis_off()
-    _save(axes, path)
+    with _axes(code, path, float(np.clip(0.45 * sizes.max(), 7, 22)), float(np.clip(1.1 * len(sizes), 4, 14))) as axes:
+        gaps = np.full((code.edges, 2), np.nan)  # one broken line draws much faster than a line for each edge
+        strokes = np.hstack([points[code.edge_columns], points[code.n + code.edge_rows], gaps]).reshape(-1, 2)
+        axes.plot(strokes[:, 0], strokes[:, 1], color="0.55", linewidth=0.6, zorder=1)
+        axes.scatter(points[: code.n, 0], points[: code.n, 1], marker="o", color="tab:blue", zorder=2)
+        axes.scatter(points[code.n :, 0], points[code.n :, 1], marker="s", color="tab:orange", zorder=2)
+        for node in np.flatnonzero(sizes[nodes.layers] <= _MOST_LABELS_A_LAYER):
+            place = (points[node, 0], points[node, 1])
+            axes.annotate(nodes.labels[node], place, (0, 5), textcoords="offset points", ha="center", fontsize=6)
+        axes.set_axis_off()
