@@ -6,12 +6,13 @@ from typing import Any
 
 from treeldpc.codes import Bounds, Code, draw_graph, draw_matrix, minimum_distance, minimum_pseudoweight
 from treeldpc.codes.analysis.graph import graph_bound
-from treeldpc.codes.analysis.pictures import check_picture_path
 from treeldpc.codes.analysis.pseudoweight import check_cone_size
+from treeldpc.codes.analysis.reading import field_advice
 from treeldpc.codes.analysis.summary import describe, runs, summarise
 from treeldpc.codes.field import check_field
 from treeldpc.codes.limits import MAX_FIELD
 from treeldpc.common.errors import BadInput
+from treeldpc.common.pictures import check_picture_path
 from treeldpc.common.progress import step
 
 from ..arguments.code import add_code_options, code_from
@@ -93,6 +94,8 @@ def run(args: argparse.Namespace) -> Report:
 
     data = summarise(code, args.field)
     lines = describe(data)
+    data["advice"] = field_advice(code) if args.field == 2 and data["k"] is not None else None
+    lines += [("note", data["advice"])] * bool(data["advice"])
     if args.distance or args.pseudoweight:
         found, more = _search(code, args)
         data, lines = data | found, lines + more

@@ -54,3 +54,8 @@ def test_no_cycle_no_codeword(capsys, tmp_path):
 def test_bad_options(capsys, arguments, message):
     assert main(["info", "eg_p2s2", *arguments]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_it_names_the_field_that_a_code_is_meant_for(treeldpc):
+    assert "note               type2_l3_p3s1 is meant to be read over GF(3)" in treeldpc("info", "type2_l3_p3s1")[1]
+    assert json.loads(treeldpc("info", "type2_l3_p3s1", "--field", 3, "--json")[1])["advice"] is None
