@@ -8,12 +8,13 @@ from treeldpc.codes.analysis.summary import summarise
 from treeldpc.codes.paper import PAPER_CODES, PaperCode
 
 
-def test_the_reference_table(shared):
+@pytest.mark.parametrize("lengths", [range(300), pytest.param(range(300, 10**6), marks=pytest.mark.repeat)], ids=str)
+def test_the_reference_table(shared, lengths):
     with (shared / "codes.tsv").open() as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
     printed = {(code.name, code.field): code.printed.replace(" ", "") for code in PAPER_CODES}
     assert len(rows) == len(printed) - 1  # all but type1a_l7
-    for row in rows:
+    for row in (row for row in rows if int(row["n"]) in lengths):
         expected = {key: int(row[key]) for key in ("n", "k", "girth", "diameter", "tree_bound")}
         if row["name"] == "type1a_l6":
             expected["tree_bound"] = 14  # 18 is a misprint: see test_girth_12_does_not_give_distance_18
