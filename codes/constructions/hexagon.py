@@ -97,4 +97,4 @@ def subhexagon_word(field: Field) -> np.ndarray:
     It is 1 on the plane (v : 0 : 0) and -1 on the plane (0 : 0 : w). A line that meets one of them meets the other.
     """
     is_zero = np.array([coordinate.numbers == 0 for coordinate in _points(field)])
-    return (is_zero[3:].all(axis=0) + (field.p - 1) * is_zero[:4].all(axis=0)).astype(np.uint8)
+    return np.array(is_zero[3:].all(axis=0) + (field.p - 1) * is_zero[:4].all(axis=0), np.uint8)

@@ -92,7 +92,7 @@ def type1b(field: Field | ArrayLike) -> TreeGraph:
     # Step 1: (i,j) meets (y, j + i y)' for every y. Step 2: nodes whose second label is 0 are imaginary, and go.
     # Step 3: so does the edge from (0,j) to (0,j)'.
     # The degrees stay equal only if (i,j) meets (0,j)', so the leaves of other squares are numbered to make it so.
-    i, _, y = np.indices(table.shape, sparse=True)
+    i, _, y = np.indices((len(F),) * 3, sparse=True)
     second = np.take_along_axis(table, np.argsort(table[..., :1], axis=1), axis=1)[:, 1:]
     tree.connect(leaves[..., None], reflected_leaves[y, second - 1], where=(second > 0) & ((i > 0) | (y > 0)))
     return tree

@@ -38,7 +38,7 @@ def _permutation(images: ArrayLike, n: int, what: str) -> np.ndarray:
 def _broken_row(index: RowIndex, step: np.ndarray) -> str:
     code = index.code
     left = Counter(index.hashes.tolist())
-    for row, moved in zip(index.used, index.hashes_after(step).tolist(), strict=True):
+    for row, moved in zip(index.used.tolist(), index.hashes_after(step).tolist(), strict=True):
         if not left[moved]:
             verdict = "fewer rows have those" if moved in left else "no row has just those"
             before, after = _listed(code.row(row)), _listed(step[code.row(row)])

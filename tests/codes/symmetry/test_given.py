@@ -5,6 +5,7 @@ import pytest
 
 from treeldpc.codes import Code, load_code
 from treeldpc.common.errors import BadInput
+from treeldpc.hdl import load_folder
 
 PLANE = load_code("type2_l3_p2s2")
 THRICE = (np.arange(21) + 3) % 21
@@ -105,3 +106,14 @@ def test_a_bad_file(text, message, tmp_path):
     (tmp_path / "step.txt").write_text(text)
     with pytest.raises(BadInput, match=message):
         PLANE.with_symmetry(tmp_path / "step.txt")
+
+
+def test_the_option_is_stored_and_makes_a_folder_be_planned_again(treeldpc, tmp_path):
+    (tmp_path / "step.txt").write_text(cycles(0))
+    assert treeldpc("gen", PLANE.name, "--arch", "ring", "--lanes", 1, "-o", "plain")[0] == 0
+    assert treeldpc("gen", "plain", "--symmetry", "step.txt", "--arch", "ring", "--lanes", 3, "-o", "given")[0] == 0
+    (tmp_path / "step.txt").write_text("(1,2)")
+    assert [load_code(tmp_path / name).symmetry.order for name in ("plain", "given")] == [21, 7]
+    assert load_folder(tmp_path / "given").layout["order"][0] == 7
+    status, _, error = treeldpc("gen", PLANE.name, "--symmetry", "step.txt")
+    assert status == 2 and "it breaks row" in error

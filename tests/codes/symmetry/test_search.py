@@ -134,3 +134,9 @@ def test_a_shuffled_code_takes_about_the_clocks_of_its_name(name, factor, tmp_pa
         clocks.append(count_cycles(tmp_path / code.name, blueprint, 4.0).per_frame)
         print(f"{code.name}: {blueprint.shape}: {clocks[-1]:.1f} clocks a frame")
     assert clocks[1] <= factor * clocks[0]
+
+
+def test_a_shuffled_file(treeldpc, tmp_path):
+    assert treeldpc("export", "type2_l3_p2s2", "--shuffle", 5, "-o", "mine.alist")[0] == 0
+    assert load_code(tmp_path / "mine.alist") == load_code("type2_l3_p2s2").shuffled(5)
+    assert "symmetry           order 21;" in treeldpc("info", "mine.alist")[1]
