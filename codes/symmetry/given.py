@@ -13,7 +13,7 @@ from ..matrix import Matrix
 from .orbits import RowIndex, cycle_lengths
 from .parent import Symmetry
 
-_MOST_SHOWN = 12
+_MOST_SHOWN = 40
 
 
 def _listed(columns: np.ndarray) -> str:

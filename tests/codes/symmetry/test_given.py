@@ -108,6 +108,12 @@ def test_a_bad_file(text, message, tmp_path):
         PLANE.with_symmetry(tmp_path / "step.txt")
 
 
+def test_the_option(treeldpc, tmp_path):
+    (tmp_path / "step.txt").write_text(cycles(0))
+    assert "symmetry           order 7;" in treeldpc("info", PLANE.name, "--symmetry", "step.txt")[1]
+
+
+@pytest.mark.repeat
 def test_the_option_is_stored_and_makes_a_folder_be_planned_again(treeldpc, tmp_path):
     (tmp_path / "step.txt").write_text(cycles(0))
     assert treeldpc("gen", PLANE.name, "--arch", "ring", "--lanes", 1, "-o", "plain")[0] == 0

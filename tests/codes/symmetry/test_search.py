@@ -76,7 +76,7 @@ def test_a_random_matrix_is_settled_well_within_the_bound(capsys):
 
 def test_at_the_bound_it_says_so_and_goes_on(monkeypatch, capsys):
     monkeypatch.setattr(search, "MAX_WORK", 100_000)
-    assert make_blueprint(load_code("type2_l3_p2s4").shuffled(1)).shape.arch == "folded"
+    assert make_blueprint(load_code("type2_l3_p2s3").shuffled(1), lanes=1).shape.arch == "folded"
     assert "reached its bound and found none" in capsys.readouterr().err
 
 
