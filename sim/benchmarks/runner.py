@@ -81,6 +81,8 @@ def _timed(row: Row) -> Figures:
     """In an empty folder and, after a `before` step, with no simulator compiled beforehand."""
     with scratch_folder() as scratch:
         env = dict(os.environ)
+        if row.prepare:
+            row.prepare(scratch)
         if row.before:
             _treeldpc(row, row.before.split(), scratch)
             env["XDG_CACHE_HOME"] = str(scratch)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import Path
 from typing import Any
 
 WIMAX = "WIMAX"
@@ -64,6 +65,8 @@ class Row:
     before: str = ""
     table: Table | None = None
     function: Callable[[], dict[str, Any]] | None = None
+    prepare: Callable[[Path], object] | None = None
+    """Writes the input files of a timed command into its folder."""
 
     @property
     def needs_wimax(self) -> bool:
