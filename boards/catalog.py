@@ -10,6 +10,7 @@ from treeldpc.common.errors import BadInput
 from treeldpc.common.progress import notice
 from treeldpc.families import FAMILIES
 from treeldpc.families.family import CountedFamily
+from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.plan.target import DEFAULT_TARGET
 
 from .board import Board
@@ -66,8 +67,13 @@ def find_board(name: str, *, quiet: bool = False) -> Board:
     raise BadInput(f"there is no board {name!r}; choose from {BOARD_HELP}{parts}")
 
 
+def board_of(blueprint: Blueprint) -> Board:
+    """The board that a design was sized for."""
+    return stored_board(blueprint.board, (blueprint.target and blueprint.target.board_file) or "")
+
+
 def stored_board(name: str, text: str = "") -> Board:
-    """The board that a design was sized for, from the `name` and `text` that the design keeps of it."""
+    """A board from the name and the file's text that a design keeps of it."""
     if text:
         return parse_board(_word(name), text, "`board_file` in design.json")
     return find_board(name or DEFAULT_TARGET.name, quiet=True)
