@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from treeldpc.boards.catalog import BOARD_HELP, Board, find_board, stored_board
+from treeldpc.boards.catalog import BOARD_HELP, Board, board_of, find_board
 from treeldpc.boards.decision import Decision, decide, with_family
 from treeldpc.codes.analysis.reading import field_advice
 from treeldpc.codes.catalog import member_names, refuse_file_options
@@ -124,9 +124,7 @@ def blueprint_from(args: argparse.Namespace) -> Blueprint:
 
 def board_from(args: argparse.Namespace, blueprint: Blueprint) -> Board:
     """The board that the user names, or else the one that the design was sized for."""
-    if args.board:
-        return find_board(args.board, quiet=True)
-    return stored_board(blueprint.board, (blueprint.target and blueprint.target.board_file) or "")
+    return find_board(args.board, quiet=True) if args.board else board_of(blueprint)
 
 
 def default_folder(args: argparse.Namespace, blueprint: Blueprint) -> Path:
