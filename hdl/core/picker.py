@@ -14,6 +14,7 @@ from ..lib.regroup import regroup
 from ..lib.tables import LOOKUP_LATENCY, column_mask, lookup
 from ..lib.trees import indexed
 from ..lib.words import words
+from ..sizing.ports import Passage, outward
 
 _FEW_CHANGES = 8  # a table whose rows change no more often than this is cheaper as comparisons than as a ROM
 
@@ -46,6 +47,15 @@ def pick(
     return regroup(m, "from_engine", whole, count, padded, beat)
 
 
+def picked_outward(n: int, width: int, columns: NDArray[np.integer], beat: int) -> Passage:
+    """As `outward`, for a core that sends only these columns."""
+    count = len(columns)
+    if count < n <= width:
+        return outward(count, ceil_div(count, beat) * beat, beat)
+    picking = _Moves(column_mask(columns, n, beat)).latency if count < n and beat < n else 0
+    return outward(n, width, beat).later(picking)
+
+
 class Picker(wiring.Component):
     """Keeps some columns of each frame and packs them. It takes a word in every clock in which `o` is ready.
 
@@ -67,6 +77,21 @@ class Picker(wiring.Component):
         return m
 
 
+class _Moves:
+    """Where each wanted bit goes, and how many clocks that takes."""
+
+    def __init__(self, wanted: NDArray[np.bool_]) -> None:
+        beat = wanted.shape[1]
+        sources = np.full(wanted.shape, -1)
+        word, lane = np.nonzero(wanted)
+        sources[word, np.arange(len(word)) % beat] = lane
+        self.choices, selects = zip(*map(lane_multiplexer, sources.T), strict=True)
+        self.select_bits = [bits.shape[1] for bits in selects]
+        self.table = _Table(np.hstack([*_steering(wanted), *selects]))
+        self.moving = int(any(self.select_bits))  # clocks that the multiplexers take
+        self.latency = self.table.latency + self.moving + 1
+
+
 class _Pipeline(wiring.Component):
     """The picker's logic, which is stalled as a whole by its clock enable. `wanted` is `[word, lane]`.
 
@@ -75,30 +100,24 @@ class _Pipeline(wiring.Component):
     """
 
     def __init__(self, wanted: NDArray[np.bool_], tag: data.Layout, size: int) -> None:
-        beat, self._size = wanted.shape[1], size
-        sources = np.full(wanted.shape, -1)
-        word, lane = np.nonzero(wanted)
-        sources[word, np.arange(len(word)) % beat] = lane
-        self._choices, selects = zip(*map(lane_multiplexer, sources.T), strict=True)
-        self._select_bits = [bits.shape[1] for bits in selects]
-        self._table = _Table(np.hstack([*_steering(wanted), *selects]))
-        self._moving = int(any(self._select_bits))  # clocks that the multiplexers take
-        self.latency = self._table.latency + self._moving + 1
+        beat, self._size, self._moves = wanted.shape[1], size, _Moves(wanted)
+        self.latency = self._moves.latency
         super().__init__({"i": In(words(beat, size, tag)), "o": Out(words(beat, size, tag))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        beat, size, table, before = len(self._choices), self._size, self._table, self.latency - 1
+        moves, size = self._moves, self._size
+        beat, table, before = len(moves.choices), moves.table, self.latency - 1
         row = table.row(m, self.i.valid)
-        steering = delayed(m, "steering", row[: 1 + 2 * beat], self._moving)
+        steering = delayed(m, "steering", row[: 1 + 2 * beat], moves.moving)
         sends, old, keep = steering[0], steering[1 : 1 + beat], steering[1 + beat :]
 
         bits, start, lanes = delayed(m, "bits", self.i.p.data, table.latency), 1 + 2 * beat, []
-        for choices, width in zip(self._choices, self._select_bits, strict=True):
+        for choices, width in zip(moves.choices, moves.select_bits, strict=True):
             options = [*(bits.word_select(lane, size) for lane in choices), Const(0, size)]
             lanes.append(indexed(options, row[start : start + width]))
             start += width
-        moved = delayed(m, "moved", wire(m, "moving", Cat(lanes)), self._moving)
+        moved = delayed(m, "moved", wire(m, "moving", Cat(lanes)), moves.moving)
 
         valid = pulses(m, "valid", self.i.valid, before)[-1]
         ended = pulses(m, "ended", self.i.valid & self.i.p.last, self.latency)[-1]

@@ -1,6 +1,8 @@
 """The units in which cores are costed."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import count
 
 from treeldpc.families.resources import Resources as Resources
 
@@ -16,6 +18,9 @@ class Pace:
     keeps its turn for `turns * s + extra` clocks, and its latency is `turns * s + way_through`. Up to `slots` frames
     can have been begun and not have left, `waiting` more can be loaded whole and wait to begin, and the ports take at
     least `ports` clocks a frame.
+
+    With turns, a loaded frame waits for a free one. The next is loaded `inlet` clocks after it, and `gap` clocks after
+    it has begun, at the soonest.
     """
 
     steps: int
@@ -29,6 +34,34 @@ class Pace:
     turns: int = 1
     slots: int = 2
     waiting: int = 1
+    inlet: int = 0
+    gap: int = 1
+
+    def latency(self, steps: float) -> float:
+        """Of a frame that stops after so many steps."""
+        return self.turns * steps + self.way_through
+
+    def interval(self, steps: float) -> float:
+        """The mean clocks a frame, in a stream of such frames."""
+        hold = self.turns * steps + self.extra
+        return max(_taking_turns(self.turns, round(hold), self.inlet, self.gap) if self.turns > 1 else hold, self.ports)
+
+
+@lru_cache(maxsize=1024)
+def _taking_turns(turns: int, hold: int, inlet: int, gap: int) -> float:
+    """Frames that each keep a turn for `hold` clocks fall into a pattern. This follows them until it repeats."""
+    if hold > turns * (max(inlet, gap) + turns):
+        return hold / turns
+    free, loaded = [0] * turns, 0
+    seen: dict[tuple[int, ...], tuple[int, int]] = {}
+    for frame in count():
+        waits = tuple(max(free[(loaded + later) % turns] - loaded, 0) for later in range(turns))
+        if waits in seen:
+            break
+        seen[waits] = frame, loaded
+        start = loaded + min(wait + (later - wait) % turns for later, wait in enumerate(waits))
+        free[start % turns], loaded = start + hold, max(loaded + inlet, start + gap)
+    return (loaded - seen[waits][1]) / (frame - seen[waits][0])
 
 
 @dataclass(frozen=True)

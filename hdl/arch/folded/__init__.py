@@ -4,18 +4,18 @@ from treeldpc.codes import Code
 from treeldpc.common.errors import BadInput
 from treeldpc.golden import Arithmetic, Schedule
 from treeldpc.hdl.blueprint import Blueprint, Extras, Layout, Shape
-from treeldpc.hdl.cost.blocks import port_cycles
+from treeldpc.hdl.core.picker import picked_outward
 from treeldpc.hdl.cost.resources import Estimate
 
 from ..interface import Architecture, Timing
 from .cost import estimate, expected_period
 from .gateware.engine import FoldedEngine
+from .pace import pace
 from .scheduler import choose_pipeline, make_timetable
-from .sizes import Sizes, frame_overhead, is_buffered
+from .sizes import Sizes
 from .timetable import MAX_PERIOD, Timetable
 
 MAX_LANES = 64
-_WAY_THROUGH, _BUFFERING, _REGROUPING = 7, 5, 4  # clocks
 _USUAL_LANES = (*range(1, 13), 14, 16)  # more spread their blocks too widely for 100 MHz, and are slow to route
 
 
@@ -59,14 +59,12 @@ def _engine(blueprint: Blueprint) -> FoldedEngine:
 
 
 def _timing(blueprint: Blueprint, stop_step: int) -> Timing:
-    design, shape, schedule = blueprint.design, blueprint.shape, blueprint.design.schedule
-    sizes, pipeline = Sizes.of(design.code, design.arithmetic, shape.lanes), Timetable.of(blueprint).pipeline
-    iterations = (stop_step - schedule.tests[-1]) // schedule.period + 1
-    decoding = (iterations + 1) * schedule.period + frame_overhead(sizes, pipeline, schedule.period)
-    ports = port_cycles(design.code.n, shape.beat, shape.lanes, shape.lanes)
-    regrouping = _REGROUPING * (shape.beat != shape.lanes)
-    in_ports = ports + _BUFFERING + blueprint.beats - sizes.words if is_buffered(shape) else regrouping
-    return Timing(in_ports + decoding + 2 * sizes.words + _WAY_THROUGH, max(decoding, ports))
+    code, schedule, shape = blueprint.design.code, blueprint.design.schedule, blueprint.shape
+    sizes = Sizes.of(code, blueprint.design.arithmetic, shape.lanes, blueprint.extras)
+    out = picked_outward(code.n, shape.lanes, blueprint.output_columns, shape.beat)
+    clocks = pace(code, sizes, Timetable.of(blueprint).pipeline, schedule.period, shape, out)
+    steps = stop_step - schedule.tests[-1] + schedule.period
+    return Timing(round(clocks.latency(steps)), clocks.interval(steps))
 
 
 FOLDED = Architecture(

@@ -24,12 +24,14 @@ from treeldpc.hdl.cost.symbols import decision_cost, magnitude_luts, modular_lut
 from treeldpc.hdl.sizing.memories import RAM_LATENCY, page_depths
 from treeldpc.hdl.sizing.numbers import input_bits
 
+from .pace import frame_overhead, pace
 from .pipeline import REUSE, Pipeline, deciding
 from .scheduler import busy_clocks, choose_pipeline
-from .sizes import PLANES, SLOTS, Sizes, frame_overhead, is_buffered, page_rows, paged_latency
+from .sizes import PLANES, SLOTS, Sizes, is_buffered, page_rows, paged_latency
 from .waksman import switches
 
 _PERIOD_MARGIN = 1.05  # memories are counted for a period this much longer than the expected one
+_CLOCK = {"ecp5": 0.97, "ice40": 1.35}  # of the usual one, up to 8 lanes; an ECP5's block RAM is slow beside its logic
 
 
 def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str, extras: Extras = NO_EXTRAS) -> Estimate:
@@ -53,7 +55,9 @@ def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str, extr
     # The more of an iteration is in flight at once, the less each check gains from those before it.
     iterations = 1.5 + pipeline.lag / period
     cycles = (iterations + 1) * period + frame_overhead(sizes, pipeline, period)
-    return Estimate(total, max(cycles, port_cycles(code.n, shape.beat, lanes, lanes)), min(1.0, (8 / lanes) ** 0.3))
+    cycles, rank = max(cycles, port_cycles(code.n, shape.beat, lanes, lanes)), min(1.0, (8 / lanes) ** 0.3)
+    clocks = pace(code, sizes, pipeline, period, shape)
+    return Estimate(total, cycles, rank * _CLOCK.get(family, 1), pace=clocks, rank_factor=rank)
 
 
 def expected_period(code: Code, pipeline: Pipeline) -> int:

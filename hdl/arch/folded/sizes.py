@@ -10,7 +10,7 @@ from treeldpc.hdl.blueprint import NO_EXTRAS, Extras, Shape
 from treeldpc.hdl.sizing.memories import RAM_LATENCY
 from treeldpc.hdl.sizing.numbers import SOFT_LATENCY, posterior_bits, symbol_bits, thresholds
 
-from .pipeline import Pipeline, deciding
+from .pipeline import deciding
 from .waksman import switches
 
 PLANES = 3
@@ -127,8 +127,3 @@ def page_rows(width: int) -> int:
 def paged_latency(period: int) -> int:
     """Of the program and the messages. Where there may be several pages, a register follows their multiplexer."""
     return RAM_LATENCY + (period > _PAGE)
-
-
-def frame_overhead(sizes: Sizes, pipeline: Pipeline, period: int) -> int:
-    """The clocks of a frame besides its periods, when its words come without pause."""
-    return paged_latency(period) + pipeline.parity + 5 + sizes.words

@@ -5,15 +5,14 @@ from treeldpc.common.errors import BadInput
 from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Arithmetic, Schedule
 from treeldpc.hdl.blueprint import MAX_BEAT, Blueprint, Extras, Layout, Shape
-from treeldpc.hdl.cost.blocks import port_cycles
+from treeldpc.hdl.core.picker import picked_outward
 from treeldpc.hdl.cost.resources import Estimate
 
 from ..interface import Architecture, Timing
 from .cost import estimate
 from .engine import ParallelEngine
 from .loop import Loop
-
-_WAY_THROUGH = 8  # clocks
+from .pace import pace
 
 
 def _shapes(code: Code, lanes: int | None) -> list[Shape]:
@@ -50,10 +49,9 @@ def _engine(blueprint: Blueprint) -> ParallelEngine:
 
 def _timing(blueprint: Blueprint, stop_step: int) -> Timing:
     code, beat = blueprint.design.code, blueprint.shape.beat
-    loop = Loop(code, blueprint.design.arithmetic)
-    ports = port_cycles(code.n, beat, code.n, code.n)
-    latency = 2 * ports + stop_step * loop.depth + loop.sum_stages + _WAY_THROUGH
-    return Timing(latency, max(stop_step + 1, ports))
+    out = picked_outward(code.n, code.n, blueprint.output_columns, beat)
+    clocks = pace(Loop(code, blueprint.design.arithmetic, blueprint.extras), beat, out)
+    return Timing(round(clocks.latency(stop_step)), clocks.interval(stop_step))
 
 
 PARALLEL = Architecture(

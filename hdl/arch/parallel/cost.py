@@ -12,10 +12,12 @@ from treeldpc.hdl.cost.blocks import (
     soft_value_cost,
 )
 from treeldpc.hdl.cost.check import check_cost
+from treeldpc.hdl.cost.clock import clock_factor
 from treeldpc.hdl.cost.resources import Estimate, Resources
 from treeldpc.hdl.sizing.numbers import posterior_bits
 
 from .loop import VERDICT_LATENCY, Loop
+from .pace import pace
 
 _TYPICAL_PASSES = 3.5
 
@@ -34,7 +36,8 @@ def estimate(loop: Loop, beat: int, family: str) -> Estimate:
         total += check_cost(family, degree, arithmetic) * count
     for degree, count in Counter(code.column_degrees.tolist()).items():
         total += _variable_cost(loop, degree, family) * count
-    return Estimate(total, max(_TYPICAL_PASSES, port_cycles(code.n, beat, code.n, code.n)))
+    cycles = max(_TYPICAL_PASSES, port_cycles(code.n, beat, code.n, code.n))
+    return Estimate(total, cycles, clock_factor(total, luts=0.165), pace=pace(loop, beat), rank_factor=1)
 
 
 def _variable_cost(loop: Loop, degree: int, family: str) -> Resources:

@@ -8,13 +8,14 @@ from treeldpc.codes.symmetry.circulant import whole_circulant
 from treeldpc.common.errors import BadInput
 from treeldpc.golden import Arithmetic, Schedule
 from treeldpc.hdl.blueprint import Blueprint, Layout, Shape
+from treeldpc.hdl.core.picker import picked_outward
 from treeldpc.hdl.cost.resources import Estimate
 
 from ..interface import Architecture, Timing
 from .cost import estimate
 from .gateware.engine import RingEngine
 from .layout.loops import Loops
-from .pace import clocks_of
+from .pace import pace
 from .ring import Ring
 from .shapes import loops_of, shapes, stride_of
 from .timing.pipeline import REVISION, first_revision
@@ -60,7 +61,10 @@ def _engine(blueprint: Blueprint) -> RingEngine:
 
 
 def _timing(blueprint: Blueprint, stop_step: int) -> Timing:
-    return Timing(*clocks_of(stored_ring(blueprint), stop_step))
+    ring, beat = stored_ring(blueprint), blueprint.shape.beat
+    clocks = pace(ring, picked_outward(blueprint.design.code.n, beat, blueprint.output_columns, beat))
+    steps = stop_step - ring.timetable.lag + 1
+    return Timing(round(clocks.latency(steps)), clocks.interval(steps))
 
 
 RING = Architecture(

@@ -16,19 +16,20 @@ from treeldpc.hdl.cost.blocks import (
     table_cost,
 )
 from treeldpc.hdl.cost.check import check_cost
+from treeldpc.hdl.cost.clock import clock_factor
 from treeldpc.hdl.cost.resources import Estimate, Resources
 from treeldpc.hdl.cost.symbols import decision_cost, modular_luts
 from treeldpc.hdl.sizing.marks import tabled_marks
 
 from .layout.probes import independent_share
 from .layout.stretches import stretches
-from .pace import typical_interval
+from .pace import pace, typical_interval
 from .ring import QUEUE_DEPTH, Ring
 from .timing.messages import Store
 from .timing.posteriors import Posteriors
 from .timing.timetable import READ
 
-_CLOCK_BY_FLIP_FLOPS = 0.04  # the share of the clock that each 10,000 flip-flops cost, as wires get longer
+_RANK_BY_FLIP_FLOPS = 0.04  # the share of its merit that each 10,000 flip-flops cost a ring, as wires get longer
 
 
 def estimate(ring: Ring, family: str) -> Estimate:
@@ -36,8 +37,10 @@ def estimate(ring: Ring, family: str) -> Estimate:
     timetable, loader = ring.timetable, ring.loader
     total = _datapath(ring.posteriors, family) + loader.cost(family) + _results(ring, family)
     total += port_cost(family, timetable.loops.code.n, timetable.arithmetic, ring.beat, loader.width, ring.beat)
-    clock = 1 / (1 + _CLOCK_BY_FLIP_FLOPS * total.ffs / 10_000)
-    return Estimate(total, typical_interval(ring), clock, timetable.slots + 3, loader.is_congested)
+    rank = 1 / (1 + _RANK_BY_FLIP_FLOPS * total.ffs / 10_000)
+    return Estimate(
+        total, typical_interval(ring), clock_factor(total), timetable.slots + 3, loader.is_congested, pace(ring), rank
+    )
 
 
 @lru_cache(maxsize=16)  # rings of many beats share one

@@ -1,30 +1,38 @@
 """How many clocks a ring takes for a frame."""
 
-from treeldpc.common.integers import ceil_div
 from treeldpc.hdl.cost.blocks import port_cycles, typical_iterations
+from treeldpc.hdl.cost.resources import Pace
+from treeldpc.hdl.sizing.memories import LOOKUP_LATENCY, RAM_LATENCY
+from treeldpc.hdl.sizing.ports import Passage, inward, outward
 
 from .ring import Ring
 
-_WAY_THROUGH = 14  # clocks in the ports, the loader and the results' queue
-_SHIFTER, _BACKLOG = 2, 4
+_STOPPED = 1 + RAM_LATENCY  # clocks that a frame in turn spends among those that have stopped
+_FETCHING = 4 + LOOKUP_LATENCY + RAM_LATENCY + 2  # from a verdict to the first word of its result, unloading apart
 
 
-def _interval(ring: Ring, stop_step: float) -> float:
-    """The ring, the ports and the unloading of a result each set a limit. So does one frame's wait to be preloaded."""
-    timetable = ring.timetable
-    ports = port_cycles(timetable.loops.code.n, ring.beat, ring.loader.width, ring.beat)
-    preloading = 3 if timetable.turns == 1 and not timetable.loading else 0
-    return max(timetable.occupancy(stop_step), ports + preloading, timetable.steps)
-
-
-def clocks_of(ring: Ring, stop_step: int) -> tuple[int, int]:
-    """The latency and the interval of frames that stop at this step of the schedule."""
-    timetable = ring.timetable
-    decoding = timetable.loading + (stop_step - timetable.lag) * timetable.turns + timetable.verdict_stage
-    unloading = timetable.steps + ring.selection_stages + _BACKLOG * (timetable.turns > 1)
-    n, beat = timetable.loops.code.n, ring.beat
-    ports = port_cycles(n, beat, ring.loader.width, beat) + _SHIFTER * bool(timetable.loading) + ceil_div(n, beat)
-    return ports + decoding + unloading + _WAY_THROUGH, round(_interval(ring, stop_step))
+def pace(ring: Ring, out: Passage | None = None) -> Pace:
+    """A frame that stops at step t of the schedule has done `t - lag + 1` steps. `out` is its way to `m_axis`."""
+    timetable, loader, n = ring.timetable, ring.loader, ring.timetable.loops.code.n
+    steps, turns, tested = timetable.steps, timetable.turns, timetable.tested_steps
+    into, out = inward(n, ring.beat, loader.width, timetable.arithmetic.field), out or outward(n, ring.beat, ring.beat)
+    first_step = into.last + loader.lead + loader.clocks + 1
+    unloading = _STOPPED * (turns > 1) + steps + _FETCHING + ring.selection_stages
+    return Pace(
+        steps,
+        timetable.lag,
+        timetable.period,
+        extra=timetable.restart_stage - turns + loader.clocks,
+        way_through=first_step - turns + timetable.verdict_stage + unloading + out.last + 1,
+        ports=max(into.interval, loader.gap, steps, out.interval),
+        tests=len(tested),
+        earliest=1 + next(step for step in tested if step + timetable.lag >= timetable.first_test),
+        turns=turns,
+        slots=timetable.slots,
+        waiting=loader.waiting,
+        inlet=into.interval,
+        gap=loader.gap,
+    )
 
 
 def typical_interval(ring: Ring) -> float:
@@ -34,5 +42,7 @@ def typical_interval(ring: Ring) -> float:
     iterations = typical_iterations(timetable.loops.code) * (1 + 2 * min(lag / steps, 1))
     working = max(iterations * period - (period - steps), 0) + steps / len(timetable.tested_steps) / 2
     stop = max(working + lag, timetable.first_test, timetable.tested_steps[0] + lag)
-    own, ports = timetable.occupancy(stop), _interval(ring, 0)
+    words = port_cycles(timetable.loops.code.n, ring.beat, ring.loader.width, ring.beat)
+    loading = max(words, ring.loader.gap) if timetable.turns == 1 else words
+    own, ports = timetable.occupancy(stop), max(timetable.occupancy(0), loading, steps)
     return (own**12 + ports**12) ** (1 / 12)  # frames differ, so two limits that are near each other both cost

@@ -49,6 +49,21 @@ class Loader(ABC):
         """That it keeps the loops for, between a frame's start and its first step."""
 
     @property
+    def lead(self) -> int:
+        """Clocks from a frame's last word to its start, if the ring is free."""
+        return 4
+
+    @property
+    def waiting(self) -> int:
+        """The whole frames that it holds."""
+        return 2
+
+    @property
+    def gap(self) -> int:
+        """The fewest clocks between two starts, where that can be more than the frames keep the loops for."""
+        return 1
+
+    @property
     def is_congested(self) -> bool:
         """Whether its wires are likely to defeat nextpnr."""
         return False

@@ -38,6 +38,19 @@ class Preload(Loader):
         return 0
 
     @property
+    def lead(self) -> int:
+        return 1 + self.waiting
+
+    @property
+    def waiting(self) -> int:
+        return min(self.turns, 2)
+
+    @property
+    def gap(self) -> int:
+        """The registers are free two clocks after a start. With only one set, the next frame is gathered then."""
+        return 4 if self.turns > 1 else ceil_div(self.loops.code.n, self.beat) + 3
+
+    @property
     def is_congested(self) -> bool:
         """A long frame is, if its columns jump about the loops: a column is wired to the one a word later."""
         loop, place, beat = *self.loops.homes.T, self.beat

@@ -5,8 +5,9 @@ from amaranth.lib.memory import Memory
 
 from treeldpc.codes import Code, load_code, random_code
 from treeldpc.golden import Arithmetic
+from treeldpc.hdl.arch.folded.pace import frame_overhead
 from treeldpc.hdl.arch.folded.pipeline import REUSE, Pipeline
-from treeldpc.hdl.arch.folded.sizes import Sizes, frame_overhead
+from treeldpc.hdl.arch.folded.sizes import Sizes
 from treeldpc.hdl.arch.folded.timetable import Timetable
 from treeldpc.hdl.output.generate import write_folder
 from treeldpc.hdl.plan.planner import make_blueprint
