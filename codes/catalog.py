@@ -27,9 +27,9 @@ def member_names(text: str) -> list[str]:
 
 
 def is_standard(text: str) -> bool:
-    """Whether this names a standard's code or family, which settles where the message stands."""
+    """Whether this names a standard's code, which settles where the message stands."""
     name = parse_name(text)
-    return bool(member_names(text) or (name and name.family.startswith((*STANDARDS, "ccsds"))))
+    return bool(name and name.family.startswith((*STANDARDS, "ccsds")))
 
 
 def load_code(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from treeldpc.codes import Code, load_code
-from treeldpc.codes.catalog import check_usable
+from treeldpc.codes.catalog import check_usable, member_names
 from treeldpc.codes.constructions.names import parse_name
 from treeldpc.codes.formats import FORMATS
 from treeldpc.codes.formats.labels import LABELS
@@ -78,7 +78,8 @@ def inputs_of(args: argparse.Namespace) -> list[Path]:
     """The files that the arguments name for reading."""
     named = [getattr(args, name, None) for name in ("file", "syndromes", "symmetry")]
     listed = [file for value in vars(args).values() if isinstance(value, _Listed) for file in value.files]
-    return [*files_of(args.code), *map(Path, filter(None, named)), *listed]
+    codes = [file for code in (args.code, *(getattr(args, "also", None) or ())) for file in files_of(code)]
+    return [*codes, *map(Path, filter(None, named)), *listed]
 
 
 def code_from(args: argparse.Namespace) -> Code:
@@ -107,7 +108,7 @@ def mixing_from(args: argparse.Namespace, code: Code, field: int = 2) -> Mixing 
 def named_folder(args: argparse.Namespace) -> Path | None:
     """The folder that CODE names, if it does. As with files, a code's name wins over a folder of that name."""
     path = os.path.expanduser(args.code)
-    return Path(path) if os.path.isdir(path) and not parse_name(args.code) else None
+    return Path(path) if os.path.isdir(path) and not (parse_name(args.code) or member_names(args.code)) else None
 
 
 def given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ def files_of(code: str) -> list[Path]:
     if parse_name(code):
         return []
     path = Path(os.path.expanduser(code))
-    return [path / name for name in DESIGN_FILES] if os.path.isdir(path) else [path]
+    return [*(path / name for name in DESIGN_FILES), *path.glob("code*.alist")] if os.path.isdir(path) else [path]
 
 
 def check_output(output: Path, *sources: Path) -> None:

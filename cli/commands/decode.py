@@ -17,6 +17,7 @@ from treeldpc.hdl.blueprint import SOFT_OUTPUTS
 
 from ..arguments.code import inputs_of, mixing_from
 from ..arguments.design import add_design_options, add_destination
+from ..arguments.member import add_member_options
 from ..arguments.outputs import check_output
 from ..arguments.values import path as given_path
 from ..frames.decoders import Decoder, add_decoder_options, decoder_from
@@ -39,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ).required = False
     add_destination(parser, "FILE", "the decided bits: text, .csv, .npy, .mat, .u8 or packed .bin", required=True)
     add("--messages", action="store_true", help="write each frame's k message bits, not all n")
+    add_member_options(parser)
     add_frame_options(parser)
     add_sent_option(parser)
     add_unit_options(parser)
@@ -147,7 +149,7 @@ def _doubt(args: argparse.Namespace, decoder: Decoder, received: Received, outpu
             "Every check has even degree, so a wrong LLR sign gives the complement and looks perfect; "
             f"positive was read as bit {int(args.positive_is_one)} (see --positive-is-one)."
         )
-    is_settled = args.message_columns or code.message_columns is not None or code.generator or is_standard(args.code)
+    is_settled = args.message_columns or code.message_columns is not None or code.generator or is_standard(code.name)
     is_early = output.message_columns and output.message_columns[0] != code.n - code.k
     if is_early and not is_settled and code.can_carry_message("last"):
         warn(

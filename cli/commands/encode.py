@@ -9,8 +9,9 @@ from treeldpc.codes.selection import spell
 from treeldpc.common.errors import BadInput
 from treeldpc.hdl.output.stored import load_folder
 
-from ..arguments.code import code_from, inputs_of, mixing_from, named_folder
+from ..arguments.code import inputs_of, mixing_from, named_folder
 from ..arguments.design import add_design_options, add_destination
+from ..arguments.member import add_member_options, member_code
 from ..arguments.outputs import check_output
 from ..arguments.values import path as given_path
 from ..frames.files import add_frame_options, read_symbols
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=given_path, metavar="FILE", help="messages of k bits: text, CSV, .npy, .mat, .u8 or packed .bin")
     add_destination(parser, "FILE", "codewords of n bits, in the same formats", required=True)
+    add_member_options(parser)
     add_frame_options(parser)
     add_sent_option(parser)
     add("--omit-punctured", action="store_true", help="write only the bits that are sent")
@@ -37,7 +39,7 @@ def run(args: argparse.Namespace) -> Report:
     field = args.field or (load_folder(folder).design.field if (folder := named_folder(args)) else 2)
     check_format(args.output, field)
     check_output(args.output, *inputs_of(args))
-    code = code_from(args)
+    code = member_code(args)
     encoder, mixing, sent = code.encoder(field), mixing_from(args, code, field), sent_columns(args, code)
     if not encoder.k:
         raise BadInput(f"{code.name} has k = 0 over GF({field}), so it carries no message; use another code")

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from treeldpc.codes import Code
+from treeldpc.codes.selection import select
 from treeldpc.common.errors import BadInput
 from treeldpc.common.progress import notice
 from treeldpc.golden import Arithmetic, Decoded, FloatingDesign, default_arithmetic
@@ -20,8 +21,9 @@ from treeldpc.hdl.output.stored import load_folder
 from treeldpc.sim.kernels.fixed import FixedDecoder
 from treeldpc.sim.kernels.floating import FloatingDecoder
 
-from ..arguments.code import code_from, given, named_folder
+from ..arguments.code import ADAPTING, given, named_folder
 from ..arguments.design import blueprint_from
+from ..arguments.member import has_several, member_code, member_from, unadapted
 
 _FIXED_ONLY = ("port", "arch", "lanes", "beat", "variant", "turns", "llr_bits", "message_bits")
 
@@ -61,16 +63,33 @@ class Decoder(ABC):
 
 
 class _Fixed(Decoder):
+    """One of a core's several codes cannot lose its shortened columns, so they are given as certain zeros."""
+
     rounds = True
 
-    def __init__(self, blueprint: Blueprint, emit: str, port: str | None) -> None:
-        design = blueprint.design
-        super().__init__(design.code, design.field, design.arithmetic, emit)
-        self._blueprint, self._port = blueprint, port
+    def __init__(self, args: argparse.Namespace) -> None:
+        several = has_several(args)
+        self._blueprint, self._port = _blueprint(unadapted(args) if several else args), args.port
+        self._member = member_from(args, self._blueprint)
+        self._design = design = self._blueprint.design_for(*self._member)
+        code = design.code.adapted(**given(args, ADAPTING)) if several else design.code
+        super().__init__(code, design.field, design.arithmetic, args.emit or self._blueprint.output)
+        removed = select(args.shorten if several else None, design.code.n, "columns to shorten")
+        self._kept = np.delete(np.arange(design.code.n), removed)
+        if args.syndromes and code.m < design.code.m:
+            raise BadInput("--shorten leaves rows of H empty, which this core still checks; shorten less, or drop it")
         self._kernel = FixedDecoder(design)
 
+    def _inputs(self, scaled: np.ndarray) -> np.ndarray:
+        if self.code.n == self._design.code.n:
+            return input_bytes(scaled)
+        filled = np.full((len(scaled), self._design.code.n, self.field - 1), float(BYTE_MAX))
+        filled[:, self._kept] = scaled
+        return input_bytes(filled)
+
     def simulate(self, scaled: np.ndarray, syndromes: np.ndarray | None) -> Decoded:
-        return self._kernel.decode(input_bytes(scaled), syndromes=syndromes, soft=self.emit in SOFT_OUTPUTS)
+        decoded = self._kernel.decode(self._inputs(scaled), syndromes=syndromes, soft=self.emit in SOFT_OUTPUTS)
+        return decoded if self.code.n == self._design.code.n else decoded.only(self._kept)
 
     @contextmanager
     def running(self) -> Iterator[Decode]:
@@ -93,7 +112,7 @@ class _Floating(Decoder):
         if args.emit in SOFT_OUTPUTS:
             raise BadInput(f"--emit {args.emit} gives the bytes of a fixed-point core; drop it, or --decoder")
         stored = load_folder(folder) if (folder := named_folder(args)) else None
-        code, field = code_from(args), args.field or (stored.design.field if stored else 2)
+        code, field = member_code(args), args.field or (stored.design.field if stored else 2)
         if stored and not args.llr_scale:
             arithmetic = stored.design.arithmetic
         else:
@@ -114,10 +133,10 @@ def decoder_from(args: argparse.Namespace) -> Decoder:
         return _Floating(args)
     if args.schedule:
         raise BadInput("--schedule is for a floating-point --decoder, and a design has its own; leave it out")
-    blueprint = _blueprint(args)
-    if args.port is not None and (args.syndromes or blueprint.output in SOFT_OUTPUTS):
-        raise BadInput("the link to a board carries neither soft values nor syndromes; drop --port to use the model")
-    return _Fixed(blueprint, args.emit or blueprint.output, args.port)
+    decoder = _Fixed(args)
+    if args.port is not None and (args.syndromes or decoder.emit in SOFT_OUTPUTS or has_several(args)):
+        raise BadInput("the link carries no soft values, syndromes or code numbers; drop --port to use the model")
+    return decoder
 
 
 def _blueprint(args: argparse.Namespace) -> Blueprint:
