@@ -17,7 +17,7 @@ from treeldpc.common.errors import BadInput
 
 from .arithmetic import Arithmetic
 from .channel import noise_sigma
-from .flipping import BANDS, LEVELS, MAX_PASSES, Checks, Flipping, band_shift, check_flippable
+from .flipping import BANDS, LEVELS, MAX_PASSES, Checks, Flipping, band_shift, check_flippable, highest_threshold
 
 Bytes = NDArray[np.uint8]
 
@@ -25,7 +25,6 @@ _EDGE_FRAMES, _FEWEST_FRAMES, _MOST_FRAMES = 12_000_000, 16, 4_000  # a batch's 
 _POOL = 8  # batches from which the hardest frames are kept
 _SWEEPS = 3
 _DRAWS = 2**16
-_MANY_CHECKS = 16
 _LEVEL_LLR = 1.0  # from one level to the next, as a natural logarithm
 
 # A wrong codeword is told from a right one mostly by the strong bits that it flips.
@@ -139,8 +138,7 @@ def _moves(passes: int) -> Iterator[tuple[int, int, slice]]:
 
 
 def _thresholds(source: _Source, ebn0_db: float, passes: int) -> Bytes:
-    checks, degree = source.checks, int(source.code.column_degrees.max())
-    highest = degree - 1 if degree > _MANY_CHECKS else degree + 1  # where it can, this spares the hardware a bit
+    checks, highest = source.checks, highest_threshold(source.code)
     frames = source.draw(ebn0_db)
     state, start = _State.of(checks, frames, frames.wrong), []
     for _ in range(passes):

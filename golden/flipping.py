@@ -22,6 +22,7 @@ MAX_DEGREE = 254
 
 Table = tuple[int, ...]
 _MOST_GUARD = 2**24
+_MANY_CHECKS = 16
 _BATCH_VALUES = 4_000_000
 
 
@@ -74,6 +75,12 @@ def _frozen(values: Any, shape: tuple[int, ...], allowed: range, fault: str) -> 
 def band_shift(n: int) -> int:
     """The shift that turns a count of up to n bits into one of the BANDS."""
     return (n // BANDS).bit_length()
+
+
+def highest_threshold(code: Code) -> int:
+    """That the search may choose. With few checks it means never; with many, a lower one spares the hardware a bit."""
+    degree = int(code.column_degrees.max())
+    return degree - degree % 2 if degree >= _MANY_CHECKS else degree + 1
 
 
 def check_flippable(code: Code, arithmetic: Arithmetic) -> None:

@@ -1,0 +1,1 @@
+"""The flipping stage in Amaranth."""

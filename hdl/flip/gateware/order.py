@@ -1,0 +1,57 @@
+"""Giving a frame that came in words, with gaps between them, as an unbroken run of words."""
+
+from collections.abc import Sequence
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+
+from treeldpc.hdl.lib.logic import register, unless
+from treeldpc.hdl.lib.ram import ram
+from treeldpc.hdl.lib.replica import LOADS, replica
+
+from ..course import Indices
+from ..stage import power_of_two
+
+
+def burst(m: Module, symbols: Sequence[Value], valid: Value, words: int, reading: Value) -> list[Value]:
+    """The same words. `reading` is high for a frame's words from the clock after the last has come."""
+    depth, bits = power_of_two(words + 2), len(symbols[0])
+    write, read = (Signal(range(depth), name=f"burst_{name}") for name in ("write", "read"))
+    m.d.sync += [write.eq(write + valid), read.eq(read + reading)]
+    word = register(m, "burst_out", ram(m, "burst", depth, Cat(symbols), write, read, valid))
+    return [word[low : low + bits] for low in range(0, len(word), bits)]
+
+
+def reorder(
+    m: Module, name: str, symbols: Sequence[Value], valid: Value, ended: Value, old: Indices, new: Indices
+) -> list[Value]:
+    """Frames that come in the order `old[word, lane]`, in the order `new`, with zeros where that has -1.
+
+    `ended` comes a clock after a frame's last word. Each lane is one net that all its columns' registers listen to, and
+    each register lies beside the place that it loads in a shift register. A wire for each column, out of a shift
+    register, would be several times as long in all, and would crowd the router.
+    """
+    bits, count = len(symbols[0]), len(old)
+    together = max(LOADS // bits, 1)
+    turn = Signal(count, name=f"{name}_turn", init=1)
+    with m.If(valid):
+        m.d.sync += turn.eq(turn.rotate_left(1))
+    lanes = [register(m, f"{name}_lane{lane}", symbol) for lane, symbol in enumerate(symbols)]
+    held: dict[int, Value] = {}
+    for word, row in enumerate(old.tolist()):
+        present = [(lanes[lane], column) for lane, column in enumerate(row) if column >= 0]
+        for start in range(0, len(present), together):
+            with m.If(replica(m, f"{name}_take{word}_{start}", turn[word])):
+                for symbol, column in present[start : start + together]:
+                    held[column] = Signal(bits, name=f"{name}_held{column}", reset_less=True)
+                    m.d.sync += held[column].eq(symbol)
+
+    results, loaded = [], 0
+    for lane, columns in enumerate(new.T.tolist()):
+        behind: Value = register(m, f"{name}_end{lane}", held.get(columns[-1], Const(0, bits)))
+        for column in reversed(columns[:-1]):
+            if not loaded % together:
+                load = replica(m, f"{name}_load{loaded}", ended)
+            following = Mux(load, held[column], behind) if column >= 0 else unless(load, behind)
+            behind, loaded = register(m, f"{name}_place{loaded}", following), loaded + 1
+        results.append(behind)
+    return results

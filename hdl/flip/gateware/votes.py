@@ -1,0 +1,74 @@
+"""Deciding whether a bit flips."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from amaranth import Cat, Const, Module, Signal, Value
+from amaranth.lib import data
+from amaranth.lib.wiring import In, Out
+
+from treeldpc.hdl.lib.logic import delayed, register, truth, wire
+from treeldpc.hdl.lib.repeated import Repeated
+
+from ..counting import PARITY, Network, comparer, stage_of
+from ..stage import LEVEL_BITS
+
+STATE = data.StructLayout({"level": LEVEL_BITS, "bit": 1, "flipped": 1})
+"""All that the passes know of a column."""
+
+
+def table(index: Value, numbers: Sequence[int], bits: int) -> Value:
+    """`numbers[index]`, in plain LUTs."""
+    return Cat(truth(index, [bool(number >> bit & 1) for number in numbers]) for bit in range(bits))
+
+
+def built(m: Module, name: str, network: Network, inputs: Value, stage: int) -> Value:
+    """A network's outputs `stage` clocks after its inputs, ready for a register."""
+    nodes: list[Value] = [inputs[node] for node in range(len(inputs))]
+
+    @cache
+    def seen(node: int, stage: int) -> Value:
+        if stage == stage_of(network.depths[node]):
+            return nodes[node]
+        return register(m, f"{name}{node}_{stage}", seen(node, stage - 1))
+
+    for least, sources in network.gates:
+        bits = Cat(seen(node, stage_of(network.depths[len(nodes)])) for node in sources)
+        rows = [row.bit_count() >= least for row in range(2 ** len(sources))]
+        nodes.append(wire(m, f"{name}{len(nodes)}", bits.xor() if least == PARITY else truth(bits, rows)))
+    return Cat(seen(node, stage) for node in network.outputs)
+
+
+class Vote(Repeated):
+    """Flips the bit in `i` if as many of `failed` are set as `thresholds[flipped][level]`, unless it is `absent`.
+
+    `o` follows `latency` clocks later, and `absent` is read in the last of them. With only one row of thresholds, no
+    bit is flipped yet. The threshold's distance from 2^bits joins the count, so that the carry out is the comparison.
+    """
+
+    kind = "vote"
+    keep = True
+
+    def __init__(self, degree: int, thresholds: Sequence[Sequence[int]], bits: int, latency: int, masked: bool) -> None:
+        self._biases = tuple(2**bits - threshold for row in thresholds for threshold in row)
+        self._network, self._bits, self._latency, self._masked = comparer(degree, bits), bits, latency, masked
+        self._degree = degree
+        ports = {"failed": In(max(degree, 1)), "i": In(STATE.size), "absent": In(1), "o": Out(STATE.size)}
+        super().__init__((degree, self._biases, bits, latency, masked), ports)
+
+    def logic(self) -> Module:
+        m = Module()
+        given, state, last = STATE(self.i), Signal(STATE), self._latency - 1
+        is_first = len(self._biases) == 2**LEVEL_BITS
+        flipped = Const(0, 1) if is_first else given.flipped
+        bias = table(given.level if is_first else Cat(given.level, flipped), self._biases, self._bits)
+        inputs = wire(m, "inputs", Cat(self.failed[: self._degree], bias))
+        reached = built(m, "node", self._network, inputs, last).any()
+        change = wire(m, "change", reached & ~self.absent if self._masked else reached)
+        m.d.comb += [
+            state.level.eq(delayed(m, "level", given.level, last)),
+            state.bit.eq(delayed(m, "bit", given.bit, last) ^ change),
+            state.flipped.eq(change if is_first else delayed(m, "flipped", flipped, last) ^ change),
+            self.o.eq(register(m, "decided", state.as_value())),
+        ]
+        return m
