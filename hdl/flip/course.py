@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treeldpc.codes import Code
+from treeldpc.codes.symmetry import Symmetry
 from treeldpc.common.integers import ceil_div
 
 Indices = NDArray[np.int64]
@@ -56,14 +57,19 @@ class Course:
         return [tuple(np.flatnonzero(lane < 0).tolist()) for lane in self.columns.T]
 
     @cached_property
-    def wires(self) -> list[Wire]:
-        """Ordered by lane."""
+    def _joints(self) -> tuple[Indices, Indices, Indices, Indices]:
+        """Each wire's lane and slot, and each edge's step and wire."""
         order = self.rows.shape[1]
         step, lane = np.divmod(places(self.columns, self.code.n)[self.code.edge_columns], self.lanes)
         orbit, position = np.divmod(places(self.rows, self.code.m)[self.code.edge_rows], order)
         slot = orbit * order + (position - step * self.stride) % order
         keys, wire = np.unique(lane * self.slots + slot, return_inverse=True)
-        lanes, slots = np.divmod(keys, self.slots)
+        return keys // self.slots, keys % self.slots, step, wire
+
+    @cached_property
+    def wires(self) -> list[Wire]:
+        """Ordered by lane."""
+        order, (lanes, slots, step, wire) = self.rows.shape[1], self._joints
         met = self.rows[slots // order, (slots + np.arange(self.steps)[:, None] * self.stride) % order]
         masked = (self.columns[:, lanes] >= 0) & (met >= 0)
         masked[step, wire] = False
@@ -73,12 +79,12 @@ class Course:
     @cached_property
     def degrees(self) -> Indices:
         """The wires of each lane."""
-        return np.bincount([wire.lane for wire in self.wires], minlength=self.lanes)
+        return np.bincount(self._joints[0], minlength=self.lanes)
 
     @cached_property
     def loads(self) -> Indices:
         """The wires of each slot."""
-        return np.bincount([wire.slot for wire in self.wires], minlength=self.slots)
+        return np.bincount(self._joints[1], minlength=self.slots)
 
     @cached_property
     def masks(self) -> list[Steps]:
@@ -99,10 +105,10 @@ def port_order(n: int, beat: int) -> Indices:
     return np.where(columns < n, columns, -1)
 
 
-@lru_cache(maxsize=32)
-def course_of(code: Code, beat: int) -> Course:
+@lru_cache(maxsize=8)
+def course_of(code: Code, symmetry: Symmetry | None, beat: int) -> Course:
     """The narrowest course that keeps up with the port. Without a symmetry, every column has a lane of its own."""
-    words, symmetry = port_order(code.n, beat), code.symmetry
+    words = port_order(code.n, beat)
     if not symmetry:
         return Course(code, np.arange(code.n)[None], np.flatnonzero(code.row_degrees)[:, None], 1)
     rows, first = np.stack(symmetry.rows), symmetry.columns[0]

@@ -1,7 +1,7 @@
 """The sizes and the timing of a flipping stage, from which its hardware and its cost both follow."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Arithmetic
 from treeldpc.golden.flipping import LEVELS, Flipping, highest_threshold
 
-from ..blueprint import Blueprint, Shape
+from ..blueprint import NO_EXTRAS, Blueprint, Shape
 from ..sizing.memories import RAM_LATENCY, ram_chain
 from .counting import adder, comparer, stage_of
 from .course import Course, course_of, port_order
@@ -30,6 +30,8 @@ _WIDEST_XOR = 10  # in one clock, beside a slot's own value
 _USUAL_WEIGHT_BITS = 3
 _STORE_DEPTH, _STORE_FRAMES, _LATE_DEPTH = 512, 16, 256
 _LANES_A_LINE = 8
+_LANDING_LATENCY, _GATHERING, _PORTS = 2, 2, 1
+_QUEUE_LATENCY = 1 + RAM_LATENCY + _LANDING_LATENCY
 _ROUND_TRIP = 5  # clocks in which a landing's place is taken, beside those of the pipeline before it
 
 
@@ -52,9 +54,9 @@ class Stage:
         """The words for min-sum that one word at the ports holds."""
         return self.shape.beat // self.shape.inner_beat
 
-    @property
+    @cached_property
     def course(self) -> Course:
-        return course_of(self.code, self.shape.beat)
+        return course_of(self.code, self.code.symmetry, self.shape.beat)
 
     @cached_property
     def is_direct(self) -> bool:
@@ -139,6 +141,22 @@ class Stage:
         """From the choice of a stored piece to its landing."""
         return 2 + RAM_LATENCY + self.selection_stages
 
+    @property
+    def latency(self) -> int:
+        """Of a settled frame through the whole core, from its first transfer in to its last out."""
+        return 2 * self.words + self.verdict_time + _QUEUE_LATENCY + MERGE_LATENCY + _LANDING_LATENCY + _PORTS
+
+    @property
+    def detour(self) -> int:
+        """What the stage adds to the latency of a frame that goes on to min-sum."""
+        inward = self.words + self.verdict_time + _QUEUE_LATENCY + self.fetch_latency + _LANDING_LATENCY
+        return inward + _GATHERING + MERGE_LATENCY + _LANDING_LATENCY
+
+
+def burst_depth(words: int) -> int:
+    """Of the memory in which a frame waits until it is whole, while the next one begins to come."""
+    return power_of_two(words + 2)
+
 
 def landing_depth(latency: int) -> int:
     """Words that must find room behind a pipeline, for it to give one a clock. The last is the output register."""
@@ -155,15 +173,18 @@ def inner_shape(shape: Shape) -> Shape:
     return replace(shape, beat=shape.inner_beat or shape.beat, flip_passes=0, inner_beat=0, flip_window=0)
 
 
+@lru_cache(maxsize=1)
 def inner_blueprint(blueprint: Blueprint) -> Blueprint:
     """The min-sum core behind a stage, as a decoder of its own."""
     design = replace(blueprint.design, flipping=None)
     return replace(blueprint, design=design, shape=inner_shape(blueprint.shape), output="codeword")
 
 
-def stage_of_blueprint(blueprint: Blueprint) -> Stage:
+def checked_stage(blueprint: Blueprint) -> Stage:
     """Raises BadInput unless the design's tables and the shape describe one stage."""
     design, shape = blueprint.design, blueprint.shape
+    if blueprint.extras != NO_EXTRAS or blueprint.members:
+        raise BadInput("a core with bit flipping decodes one code, and has neither soft output nor a syndrome input")
     passes = design.flipping.passes if design.flipping else 0
     if passes != shape.flip_passes:
         raise BadInput(f"flip_passes is {shape.flip_passes}, but the design has thresholds for {passes} passes")

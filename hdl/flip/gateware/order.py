@@ -9,12 +9,12 @@ from treeldpc.hdl.lib.ram import ram
 from treeldpc.hdl.lib.replica import LOADS, replica
 
 from ..course import Indices
-from ..stage import power_of_two
+from ..stage import burst_depth
 
 
 def burst(m: Module, symbols: Sequence[Value], valid: Value, words: int, reading: Value) -> list[Value]:
     """The same words. `reading` is high for a frame's words from the clock after the last has come."""
-    depth, bits = power_of_two(words + 2), len(symbols[0])
+    depth, bits = burst_depth(words), len(symbols[0])
     write, read = (Signal(range(depth), name=f"burst_{name}") for name in ("write", "read"))
     m.d.sync += [write.eq(write + valid), read.eq(read + reading)]
     word = register(m, "burst_out", ram(m, "burst", depth, Cat(symbols), write, read, valid))

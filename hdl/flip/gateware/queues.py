@@ -54,7 +54,7 @@ class Landing(wiring.Component):
 
 
 class Queue(wiring.Component):
-    """Up to `depth` values, a power of two; whoever pushes must see to that. Latency QUEUE_LATENCY."""
+    """Up to `depth` values, a power of two; whoever pushes must see to that. Latency 5."""
 
     def __init__(self, shape: ShapeLike, depth: int) -> None:
         self._shape, self._depth = shape, depth
