@@ -7,12 +7,14 @@ import math
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from treeldpc.codes import Code
+from treeldpc.codes.analysis.graph import graph_bound
 from treeldpc.common.errors import BadInput
 
 from .arithmetic import Arithmetic
@@ -30,9 +32,11 @@ _LEVEL_LLR = 1.0  # from one level to the next, as a natural logarithm
 # A wrong codeword is told from a right one mostly by the strong bits that it flips.
 _WEIGHTS = (0, 1, 1, 2, 3, 4, 5, 7)
 _GAINS = (0.5, 0.7, 1)  # of LLRs, for which the guard is set
-_DEVIATIONS = 2.8  # of the right codeword's cost, above its mean: the guard goes no higher
-_HARSH_DB, _HARSH_BATCHES = 1, 24  # wrong codewords are sought on a channel that is so much worse
-_LOW_SHARE, _MARGIN = 0.05, 0.65  # the guard stays within this margin of the cost that so few of them are below
+_GAP = 0.35  # a wrong codeword costs more than the right one by about this share of the weight of its d bits
+_ABOVE_RIGHT, _BELOW_WRONG = 2.9, 1.7  # standard deviations of the right one's cost, within which the limit stays
+_HARSH_DB, _HARSH_BATCHES, _FEWEST_SEEN = 1, 24, 3  # wrong codewords are sought on a channel that is so much worse
+_LET_THROUGH = 2e-7  # of that channel's frames, if the costs of wrong codewords are normal
+_LOW_SHARE, _MARGIN = 0.05, 0.65  # but the limit need be no less than this part of the cost that so few are below
 
 
 @lru_cache(maxsize=32)
@@ -120,6 +124,17 @@ def _trouble(errors: Bytes) -> float:
     return float((errors.sum(axis=0, dtype=np.int32) ** 0.1).sum())
 
 
+def _allowed(code: Code) -> tuple[NDArray[np.int64], int]:
+    """The lowest thresholds of a pass, and the highest.
+
+    A bit flips only if its failed checks outnumber the others by about its level. Bolder thresholds settle a few more
+    frames, and give ten times the wrong codewords.
+    """
+    lowest, highest = np.ones((2, LEVELS), np.int64), highest_threshold(code)
+    lowest[0, 2:] = (int(code.column_degrees.min()) + np.arange(2, LEVELS)) // 2
+    return lowest.clip(1, highest), highest
+
+
 def _likeliest(state: _State, highest: int) -> Bytes:
     """The thresholds that leave the fewest wrong bits after one pass."""
     cells = (state.entries.astype(np.int32) * 256 + state.counts) * 2 + state.errors
@@ -138,11 +153,11 @@ def _moves(passes: int) -> Iterator[tuple[int, int, slice]]:
 
 
 def _thresholds(source: _Source, ebn0_db: float, passes: int) -> Bytes:
-    checks, highest = source.checks, highest_threshold(source.code)
+    checks, (lowest, highest) = source.checks, _allowed(source.code)
     frames = source.draw(ebn0_db)
     state, start = _State.of(checks, frames, frames.wrong), []
     for _ in range(passes):
-        start.append(_likeliest(state, highest))
+        start.append(_likeliest(state, highest).clip(lowest, highest).astype(np.uint8))
         state = _State.of(checks, state.frames, state.after(start[-1]))
     tables = np.array(start)
 
@@ -155,8 +170,10 @@ def _thresholds(source: _Source, ebn0_db: float, passes: int) -> Bytes:
     for _ in range(_SWEEPS):
         before = least
         for (number, flipped, levels), step in product(_moves(passes), (-1, 1)):
-            tried = tables.copy()
-            tried[number, flipped, levels] = (tables[number, flipped, levels].astype(int) + step).clip(1, highest)
+            moved = tables.astype(np.int64)
+            moved[number, flipped, levels] += step
+            if np.array_equal(tried := moved.clip(lowest, highest).astype(np.uint8), tables):
+                continue
             later, errors = _run(checks, states[number], tried[number:])
             if (trouble := _trouble(errors)) < least:
                 tables, least, states = tried, trouble, states[:number] + later
@@ -169,29 +186,40 @@ def _cost(levels: Bytes, flipped: Bytes) -> NDArray[np.int64]:
     return (np.take(_WEIGHTS, levels) * flipped).sum(axis=0)
 
 
-def _wrong_costs(source: _Source, frames: _Frames, tables: Bytes) -> NDArray[np.int64]:
-    """The costs of the wrong codewords that flipping gives, but for those that are likelier than the right one."""
+def _wrong_codewords(source: _Source, frames: _Frames, tables: Bytes) -> NDArray[np.int64]:
+    """Two rows for the wrong codewords that flipping gives: the cost, and 1 if it is likelier than the right one."""
     states, errors = _run(source.checks, _State.of(source.checks, frames, frames.wrong), tables)
     fooled = np.flatnonzero(errors.any(axis=0) & ~source.checks.failed(errors).any(axis=0))
     wrong, levels = states[-1].frames.only(fooled)
     flipped = wrong ^ errors[:, fooled]
-    return _cost(levels, flipped)[(levels * flipped).sum(axis=0) >= (levels * wrong).sum(axis=0)]
+    return np.array([_cost(levels, flipped), (levels * flipped).sum(axis=0) < (levels * wrong).sum(axis=0)], np.int64)
+
+
+def _safe_cost(source: _Source, ebn0_db: float, tables: Bytes, spread: float) -> float:
+    """A cost that wrong codewords very seldom stay below, judged by those on a worse channel. Infinite without any."""
+    harsh = (source.draw(ebn0_db - _HARSH_DB, 10 ** (_HARSH_DB / 10)) for _ in range(_HARSH_BATCHES))
+    costs, is_likelier = np.hstack([_wrong_codewords(source, frames, tables) for frames in harsh])
+    costs = costs[is_likelier == 0]  # the others fool min-sum too
+    if len(costs) < _FEWEST_SEEN:
+        return math.inf
+    share = _LET_THROUGH * _HARSH_BATCHES * source.size / len(costs)
+    in_tail = NormalDist(costs.mean(), max(costs.std(), spread, 1)).inv_cdf(share)
+    return max(in_tail, _MARGIN * float(np.quantile(costs, _LOW_SHARE)))
 
 
 def _guard(source: _Source, ebn0_db: float, tables: Bytes) -> tuple[int, ...]:
-    """Limits that few right frames reach, lowered until they are far from the wrong codewords' costs.
+    """Limits that few right frames reach, lowered until they are far from the costs of wrong codewords.
 
     Weak LLRs make every cost small, so the limit falls with a frame's strong bits. It does not rise with them: on a
     better channel, wrong codewords cost hardly more.
     """
-    strengths, limits = [0.0], [0.0]
+    distance, strengths, limits = graph_bound(source.code)[0], [0.0], [0.0]
     for gain in _GAINS:
         wrong, levels = source.draw(ebn0_db, gain)
-        costs = _cost(levels, wrong)
-        strengths.append(float((levels == LEVELS - 1).sum(axis=0).mean()))
-        limits.append(1 + costs.mean() + _DEVIATIONS * costs.std())
-    harsh = (source.draw(ebn0_db - _HARSH_DB, 10 ** (_HARSH_DB / 10)) for _ in range(_HARSH_BATCHES))
-    costs = np.concatenate([_wrong_costs(source, frames, tables) for frames in harsh])
-    share = min(_MARGIN * np.quantile(costs, _LOW_SHARE) / limits[-1], 1) if len(costs) else 1
-    weakest = np.arange(BANDS) << band_shift(source.code.n)
-    return tuple(np.rint(share * np.interp(weakest, strengths, limits)).astype(int).tolist())
+        costs, strong = _cost(levels, wrong), (levels == LEVELS - 1).sum(axis=0)
+        gap = _GAP * distance * np.take(_WEIGHTS, levels).mean()
+        strengths.append(max(strong.mean() - strong.std(), strengths[-1]))
+        limits.append(1 + costs.mean() + min(_ABOVE_RIGHT * costs.std(), max(gap - _BELOW_WRONG * costs.std(), 0)))
+    share = min(_safe_cost(source, ebn0_db, tables, float(costs.std())) / limits[-1], 1)
+    middles = (np.arange(1, BANDS) + 0.5) * 2 ** band_shift(source.code.n)
+    return (0, *np.rint(share * np.interp(middles, strengths, limits)).astype(int).tolist())

@@ -21,7 +21,7 @@ VERDICT = data.StructLayout({"settled": 1, "bad_length": 1})
 
 
 class Flipper(wiring.Component):
-    """Takes a word in each clock of `taken`, which `last` marks as a frame's last. `llrs` and `tag` follow a clock later.
+    """Takes a word in each clock of `taken`, and `last` ends a frame. `llrs` and `tag` follow a clock later.
 
     A frame's decisions leave in `bits`, in successive clocks of `writing`. The first word does so before `decided`,
     which comes with `verdict` at the stage's `verdict_time`.

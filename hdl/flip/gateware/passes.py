@@ -99,7 +99,9 @@ def flipping_pass(m: Module, stage: Stage, beacon: Beacon, states: Sequence[Valu
         own = wires.get(lane, [])
         vote = Vote(len(own), thresholds, stage.threshold_bits, stage.vote_latency, bool(absences))
         m.submodules[f"{name}_vote{lane}"] = vote
-        checks = (failed[slot] & ~beacon.during(counting, masked) if masked else failed[slot] for _, slot, masked in own)
+        checks = (
+            failed[slot] & ~beacon.during(counting, masked) if masked else failed[slot] for _, slot, masked in own
+        )
         m.d.comb += [vote.failed.eq(Cat(checks)), vote.i.eq(waited[lane])]
         if absences:
             m.d.comb += vote.absent.eq(beacon.during(counting + stage.vote_latency - 1, absences))

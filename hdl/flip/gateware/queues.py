@@ -7,7 +7,6 @@ from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
 
 from treeldpc.hdl.lib.counts import in_stock
-
 from treeldpc.hdl.lib.position import pulses
 from treeldpc.hdl.lib.ram import ram
 from treeldpc.hdl.sizing.memories import RAM_LATENCY
