@@ -4,13 +4,24 @@ The rules were fitted at frame error rates near 1e-5; docs/error-rates.md gives 
 """
 
 import math
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from treeldpc.codes import Code
 
 from .arithmetic import Arithmetic
 
 Row = TypeVar("Row")
+
+
+class _Recipe(NamedTuple):
+    """All five numbers for one kind of code. The offset is a natural-log LLR."""
+
+    llr_bits: int
+    message_bits: int
+    llr_scale: float
+    scale: float
+    offset: float
+
 
 DEFAULT_ITERATIONS = 30
 _PATIENT_ITERATIONS = 120
@@ -49,7 +60,13 @@ _COARSE = 1.25
 _SYMBOL_WIDTHS = {1: (5, 6, 2.0), 2: (4, 5, 1.25), 4: (4, 4, 1.25), 5: (4, 3, 1.75), 8: (5, 3, 2.5), 18: (5, 3, 3.0)}
 _SYMBOL_SCALES = {0: 0.75, 3.5: 0.5625, 4.5: 0.4375, 7.5: 0.375, 12: 0.3125, 18: 0.25, 40: 0.1875}
 _SYMBOL_OFFSET = 0.1
-_A_BIT_LESS = 2 / 3  # of the LLR scale
+
+# Long codes with columns of degree 1. Where some columns are punctured too, as in 5G and AR4JA, a plain offset is best,
+# and four bits clip nothing that matters at low rates. A chain of parity bits, as in DVB-S2, bears little correction.
+_PUNCTURED_LOW_RATE, _PUNCTURED = _Recipe(4, 5, 2.0, 1, 0.5), _Recipe(5, 6, 2.0, 1, 0.5)
+_CHAIN, _THIN_CHAIN = _Recipe(4, 5, 1.5, 0.9375, 0.17), _Recipe(4, 5, 1.5, 0.9375, 0)
+_LONG_CHAIN, _THIN_CHECKS = 8000, 4.5
+_A_BIT_MORE = 1.5  # of a recipe's LLR scale
 
 _WIDEST: dict[str, Any] = {"llr_bits": 8, "message_bits": 8, "llr_scale": 1, "scale": 1}
 _NEARLY = 0.85
@@ -85,9 +102,9 @@ def default_arithmetic(
     }
     # Refuses what is out of range, or could suit nothing.
     Arithmetic(**_WIDEST | {name: value for name, value in given.items() if value is not None})
-    if field > 2:
-        llr_bits, message_bits, llr_scale = _symbol_widths(code, llr_bits, message_bits, llr_scale)
-        usual = _row(_SYMBOL_SCALES, _degrees(code)[1]), _SYMBOL_OFFSET
+    if recipe := _recipe(code, field):
+        llr_bits, message_bits, llr_scale = _adapted(recipe, llr_bits, message_bits, llr_scale)
+        usual = recipe.scale, recipe.offset
     else:
         llr_bits, message_bits = _widths(code, llr_bits, message_bits, llr_scale)
         llr_scale = llr_scale or _llr_scale(code, llr_bits, message_bits)
@@ -163,20 +180,27 @@ def _round_scale(wanted: float) -> float:
     return min(LLR_SCALES, key=lambda value: abs(math.log(value / wanted)))
 
 
-def _symbol_widths(
-    code: Code, llr_bits: int | None, message_bits: int | None, llr_scale: float | None
+def _recipe(code: Code, field: int) -> _Recipe | None:
+    least, mean = _degrees(code)
+    if field > 2:
+        return _Recipe(*_row(_SYMBOL_WIDTHS, least), _row(_SYMBOL_SCALES, mean), _SYMBOL_OFFSET)
+    if least == 1 and code.punctured and code.k >= _SMALL_K:
+        return _PUNCTURED_LOW_RATE if _mean_llr(code) <= _USUAL_MEAN_LLR else _PUNCTURED
+    if least == 1 and code.n >= _LONG_CHAIN and (code.column_degrees == 1).sum() == 1:
+        return _THIN_CHAIN if code.row_degrees.mean() < _THIN_CHECKS else _CHAIN
+    return None
+
+
+def _adapted(
+    usual: _Recipe, llr_bits: int | None, message_bits: int | None, llr_scale: float | None
 ) -> tuple[int, int, float]:
-    usual_llr, usual_message, usual_scale = _row(_SYMBOL_WIDTHS, _degrees(code)[0])
     if llr_bits is None:
-        finer = round(math.log2(llr_scale / usual_scale)) if llr_scale else 0
-        llr_bits = _width(max(usual_llr + max(finer, (message_bits or usual_message) - usual_message), 3))
-    message_bits = message_bits or _width(max(usual_message + llr_bits - usual_llr, 3))
-    more = min(llr_bits - usual_llr, message_bits - usual_message)
-    return (
-        llr_bits,
-        message_bits,
-        llr_scale or _round_scale(usual_scale * (2**more if more > 0 else _A_BIT_LESS**-more)),
-    )
+        wider = (message_bits or usual.message_bits) - usual.message_bits
+        finer = round(math.log2(llr_scale / usual.llr_scale)) if llr_scale else wider
+        llr_bits = _width(max(usual.llr_bits + max(finer, wider), 3))
+    message_bits = message_bits or _width(max(usual.message_bits + llr_bits - usual.llr_bits, 3))
+    more = min(llr_bits - usual.llr_bits, message_bits - usual.message_bits)
+    return llr_bits, message_bits, llr_scale or _round_scale(usual.llr_scale * _A_BIT_MORE**more)
 
 
 def _usual_correction(code: Code, llr_scale: float) -> tuple[float, float]:

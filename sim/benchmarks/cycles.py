@@ -54,14 +54,15 @@ def count_cycles(
     *,
     crossover: float | None = None,
     number: int = 0,
+    rows: int = 0,
     iterations: int = FIXED_ITERATIONS,
 ) -> Cycles:
     """Simulate the folder's decoder.v on random words. Raises CheckFailed if it disagrees with the model.
 
-    With a `crossover` the channel is the symmetric one, and `ebn0_db` is not used. `number` is that of the code, in a
-    core with several. `iterations` is for the fixed figures.
+    With a `crossover` the channel is the symmetric one, and `ebn0_db` is not used. `number` and `rows` choose among
+    a core's codes. `iterations` is for the fixed figures.
     """
-    ports = Ports(blueprint, number)
+    ports = Ports(blueprint, number, rows)
     count = frames or _frames(ports, 2, _NOISY_CLOCKS, fewest=20)
     channel = f"{ebn0_db:g} dB" if crossover is None else f"crossover {crossover:g}"
     verilog = (folder / VERILOG).read_bytes()
@@ -77,7 +78,8 @@ def count_cycles(
         with step(f"Counting clocks over {count:,} frames at {channel}"):
             return asdict(_count(folder, ports, received, count, iterations))
 
-    name = f"cycles-{channel.replace(' ', '')}{f'-code{number}' * (number > 0)}.stamp"
+    choice = f"-{number}-{rows}-{iterations}" * ((number, rows, iterations) != (0, 0, FIXED_ITERATIONS))
+    name = f"cycles-{channel.replace(' ', '')}{choice}.stamp"
     return Cycles(**cached(folder / "measure" / name, key, [], make))
 
 
@@ -92,7 +94,7 @@ def _count(folder: Path, ports: Ports, received: Callable[..., np.ndarray], coun
         words = random_words(ports, frames, rng)
         llrs, syndromes = quantize(received(words, rng), design.arithmetic), syndromes_of(ports, words)
         llrs[0] = BYTE_MAX * unit_llrs(words[0], design.field)
-        streamed = driver.stream(llrs, limit, not limit, syndromes=syndromes, number=ports.number)
+        streamed = driver.stream(llrs, limit, not limit, syndromes=syndromes, number=ports.number, rows=ports.rows)
         expected = model.decode(llrs, limit, not limit, syndromes=syndromes, soft=ports.is_soft)
         if streamed.decoded.differs(expected.only(ports.columns)).any():
             raise CheckFailed(

@@ -57,3 +57,17 @@ def test_the_rest_follows_what_is_given():
 def test_a_bad_value_is_refused_by_name(name, value):
     with pytest.raises(BadInput, match=f"^{name} is"):
         default_arithmetic(CODES[2], **{name: value})
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "numbers"),
+    [
+        ("nr_bg2_z2", 2, (4, 5, 2, 1, 1)),
+        ("ccsds_ar4ja_k1024_r45", 2, (5, 6, 2, 1, 1)),
+        ("dvbs2_short_r12", 2, (4, 5, 1.5, 0.9375, 0.25)),
+        ("type2_l3_p3s2", 3, (5, 3, 2.5, 0.375, 0.25)),
+        ("type2_l3_p5s2", 5, (5, 3, 3, 0.25, 0.25)),
+    ],
+)
+def test_other_kinds_of_code_keep_the_arithmetic_that_their_losses_were_measured_with(name, field, numbers):
+    assert astuple(default_arithmetic(load_code(name), field=field)) == (*numbers, field)
