@@ -57,7 +57,7 @@ def read_text(first: Block, rest: Iterator[Block], path: Path, wanted: Wanted) -
         notice(f"{path}: {note}")
     counts, below = _counts(table, wanted)
     text = table.text[table.start :].split("\n", below - table.first_number)[-1]
-    reader = _Reader(str(path), wanted, table.has_index)
+    reader = _Reader(str(path), wanted, table.index)
     for block in itertools.chain([Block(text, below, first.unfinished)], rest):
         reader.read(block)
     reader.end_row(below)
@@ -91,15 +91,15 @@ def _counts(table: tokens.Table, wanted: Wanted) -> tuple[list[int], int]:
 class _Reader:
     """Gathers rows of one `width`. NumPy reads a block of plain numbers, and the tokeniser any other."""
 
-    def __init__(self, source: str, wanted: Wanted, has_index: bool) -> None:
-        self._source, self._wanted, self._has_index = source, wanted, has_index
+    def __init__(self, source: str, wanted: Wanted, index: int | None) -> None:
+        self._source, self._wanted, self._index = source, wanted, index
         self._any_string = wanted.field == 2 and not wanted.soft  # 0110 is otherwise a number, unless it is a frame
         self._digits = "01" if wanted.field == 2 else "0123456789" * (wanted.field < 10)
         self._begun = 0
         self.spool, self.width, self.fillers, self.has_strings = Spool(), 0, 0, False
 
     def read(self, block: Block) -> None:
-        plain = None if self._has_index else self._plain(block.text)
+        plain = self._plain(block.text) if self._index is None else None
         for number, rows in self._tokenised(block) if plain is None else [(block.number, plain)]:
             self.spool.add(rows)
             self._begun += rows.shape[1]
@@ -139,7 +139,7 @@ class _Reader:
 
     def _tokenised(self, block: Block) -> Iterator[tuple[int, np.ndarray]]:
         for line in tokens.Table(block.text, self._source, 0, block.number, []):
-            line = without_index(line) if self._has_index and not self._begun else line
+            line = line if self._begun else without_index(line, self._index)
             if self._any_string or len(line.fields) == 1:
                 line = replace(line, fields=[part for word in line.fields for part in self._parts(word)])
             values = line.floats()[None]

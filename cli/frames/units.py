@@ -179,7 +179,8 @@ def _holds_symbols(table: Table, wanted: Wanted) -> bool:
     head = table.values.flat[:PIECE_VALUES]
     if columns in wanted.llr_lengths - wanted.lengths and (rows > 1 or not is_symbol(head, wanted.field).all()):
         return False
-    return np.mean(is_symbol(head, wanted.field)) > 0.9 or (columns in wanted.lengths and is_symbol(head, 2**16).all())
+    is_whole = columns in wanted.lengths and is_symbol(head, 2**16).all()
+    return bool(is_whole or np.mean(is_symbol(head, wanted.field)) > 0.9)
 
 
 def _refuse_binary_llrs(table: Table, wanted: Wanted, args: argparse.Namespace) -> None:

@@ -60,6 +60,8 @@ def parse_qc(sheet: Sheet) -> Reading:
     terms = np.vstack([np.column_stack([*np.nonzero(shifts >= 0), shifts[shifts >= 0]]), further]).T
     reading = lifted(sheet, terms[0], terms[1], terms[2], shifts.shape, size, np.flatnonzero(sent == 0).tolist())
     doubt = doubt if len(header) < 3 and not further.size else ""
+    if (empty := np.flatnonzero((shifts < 0).all(axis=1))).size:
+        doubt = f"line {body[empty[0]].number} has only empty blocks, which give rows of H that check nothing"
     return Reading(reading.code, f"read as a base matrix of {reading.remark}{skipped}", doubt or reading.doubt)
 
 

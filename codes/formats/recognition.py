@@ -154,7 +154,8 @@ def _unrecognised(
 ) -> BadInput:
     """Say what the file looks like."""
     widths = {len(line.fields) for line in sheet.head[1:]}
-    if not possible and (len(sheet.head) == 1 or sheet.is_wrapped) and not _holds_reals(sheet):
+    is_flat = len(sheet.head) == 1 or sheet.is_wrapped
+    if not possible and is_flat and all(field.isdecimal() for line in sheet.head for field in line.fields):
         return BadInput(
             f"{sheet.source} is one flat list, which does not say where a check ends, nor whether a staircase of "
             "parity columns is implied; write each check on a line of its own, with all of its columns"

@@ -37,6 +37,7 @@ _KEYED = re.compile(r"\W*+((punctur|shorten)[\w \[\]]*+[:=]|(?-i:Z)c?\W++\d++\W*
 _COLUMN_NAME = re.compile(r"[A-Za-z]+\d+|[ijx]")
 _INDEX_NAME = re.compile(r"(?i)|index|idx|id|no\.?|unnamed: 0|level_0")  # never the name of a column of data
 _ROW_NAME = re.compile(r"(?i)(block[ _]?)?row|layer|check|frame|sample|time|[ijnt]")
+_PLACE_NAME = re.compile(r"(?i)(block[ _]?)?(row|col|check|bit|var|cn|vn)[a-z_ ]*|[ijrc]")
 _MINUS = re.compile(r"\u2212|(?<![\w.])[\u2010-\u2015\ufe63\uff0d](?=\.?\d)")
 _ACCOUNTANTS = re.compile(r"(?<![^\s,;])\((?=[\d.,]*[1-9])(\d++(?:[.]\d++)?)\)(?![^\s,;])")
 
@@ -168,20 +169,29 @@ def _is_spoilt_row(title: str, row: list[str]) -> bool:
     return len(cells) == len(row) == 2 and any(map(NUMBER.fullmatch, cells)) and not _KEYED.match(title)
 
 
-def _names_an_index(heading: str, rows: list[Line]) -> bool:
-    """Whether the first field of each row is its label, under a heading as R and pandas write them."""
+def _index_column(heading: str, rows: list[Line]) -> int | None:
+    """Which field of each row is only its label, if one is, under a heading as R and pandas write them."""
     names, width = _fields(heading), len(rows[0].fields)
     if len(names) != width:
         is_named = heading.count('"') == 2 * len(names) or all(map(_COLUMN_NAME.fullmatch, names))
-        return width == len(names) + 1 > 2 and is_named
+        return 0 if width == len(names) + 1 > 2 and is_named else None
     if width < 2 or not all(names[1:]) or rows[0].label:
-        return False
+        return None
     stems = [name.rstrip("0123456789") for name in names]
-    stands_apart = len(set(stems[1:])) == 1 and stems[0] != stems[1]
-    if _INDEX_NAME.fullmatch(names[0]) or (stands_apart and width > 3):
-        return True
-    is_counted = counts_up([row.fields[0] for row in rows if row.fields], (0, 1))
-    return is_counted and stems[0] != stems[1] and len(rows) > (1 if _ROW_NAME.fullmatch(names[0]) else 7)
+    names_places = width < 5 and sum(bool(_PLACE_NAME.fullmatch(name)) for name in names) > 1  # of ones, or of blocks
+    for place in (0, width - 1):
+        others = set(stems[1:] if place == 0 else stems[:-1])
+        is_row_name = bool(_ROW_NAME.fullmatch(names[place]))
+        if _INDEX_NAME.fullmatch(names[place]):
+            return place
+        if names_places or stems[place] in others:
+            continue
+        if width > 3 and len(others) == 1 and (is_row_name or place == 0):
+            return place
+        counts = [row.fields[place] for row in rows if len(row.fields) == width]
+        if counts_up(counts, (0, 1)) and len(counts) > (1 if is_row_name else 7):
+            return place
+    return None
 
 
 @dataclass(frozen=True)
@@ -195,7 +205,7 @@ class Table:
     titles: list[str]
 
     def __iter__(self) -> Iterator[Line]:
-        return map(without_index, self._lines()) if self.has_index else self._lines()
+        return (without_index(line, self.index) for line in self._lines())
 
     def _lines(self) -> Iterator[Line]:
         texts = enumerate(_LINE.finditer(self.text, self.start), self.first_number)
@@ -203,10 +213,10 @@ class Table:
         return (line for line in split if line.fields or line.label)
 
     @cached_property
-    def has_index(self) -> bool:
-        """Whether the heading shows that the first column labels the rows."""
+    def index(self) -> int | None:
+        """The column that labels the rows, if the heading shows one."""
         rows = list(itertools.islice(self._lines(), _LOOKED_AT)) if self.titles else []
-        return bool(rows) and _names_an_index(self.titles[-1], rows)
+        return _index_column(self.titles[-1], rows) if rows else None
 
     @property
     def first_line(self) -> str:
@@ -219,15 +229,15 @@ class Table:
         """Whether the last title has a name for each column."""
         names = _fields(self.titles[-1]) if self.titles else []
         is_named = not any(mark in "".join(names) for mark in "=:") and len(names) == len(_fields(self.first_line))
-        return self.has_index or is_named
+        return self.index is not None or is_named
 
     def skipped(self) -> list[str]:
         """What the user should know was passed over."""
         notes, place = [], f"line {self.first_number}"
         if self.titles:
             notes.append(f"skipped {len(self.titles)} title line(s) above {place}, starting {self.titles[0][:60]!r}")
-        if self.has_index:
-            notes.append("skipped the first column, which labels the rows")
+        if self.index is not None:
+            notes.append(f"skipped the {'last' if self.index else 'first'} column, which labels the rows")
         if self.first_line.rstrip().endswith((",", ";")):
             notes.append(f"{place} ends in a separator; empty cells at the end of a line are ignored")
         if "(" in self.text and (found := _ACCOUNTANTS.search(self.first_line)):
@@ -235,8 +245,10 @@ class Table:
         return notes
 
 
-def without_index(line: Line) -> Line:
-    return Line(line.source, line.number, line.fields[1:], line.fields[0]) if line.fields else line
+def without_index(line: Line, index: int | None) -> Line:
+    if index is None or index >= len(line.fields):
+        return line
+    return Line(line.source, line.number, line.fields[:index] + line.fields[index + 1 :], line.fields[index])
 
 
 def _is_numbered_heading(fields: list[str], below: str) -> bool:

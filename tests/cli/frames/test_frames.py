@@ -48,6 +48,7 @@ FORMS = {
     "samples.dat": (LLRS.astype("<i2").tobytes(), "--frame-format", "i16"),
     "columns.txt": (LLRS.T,),
     "series.csv": (",0\n" + "".join(f"{index},{value}\n" for index, value in enumerate(LLRS.ravel())),),
+    "indexed.csv": ("llr,index\n" + "".join(f"{value},{index}\n" for index, value in enumerate(LLRS.ravel())),),
     "timed.txt": (np.c_[1:22, LLRS.T],),
     "numbered.txt": (np.c_[1:7, LLRS],),
     "named.csv": (

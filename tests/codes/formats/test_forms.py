@@ -46,6 +46,7 @@ FORMS = {
     "compressed rows": json.dumps({"shape": [M, N], "indptr": CSR.indptr.tolist(), "indices": CSR.indices.tolist()}),
     "compressed columns from 1": f"colptr = {(CSC.indptr + 1).tolist()}\nrowval = {(CSC.indices + 1).tolist()}\n",
     "base with a named index": f"# Z={Z}\nlayer,a,b,c,d,e,f\n" + lines(np.c_[1:4, BASE], ","),
+    "base with its index last": f"# Z={Z}\na,b,c,d,e,f,row\n" + lines(np.c_[BASE, :3], ","),
     "base from a word processor": f"Z = {Z}\n" + lines(BASE).replace("-", "\u2011"),
     "dense with a named index": lines([["row", *range(N)], *np.c_[:M, H]], ","),
     "base with dashes": f"6 3 {Z}\n" + lines(BASE).replace("-1", "-"),
@@ -139,6 +140,13 @@ def test_a_heading_that_cannot_be_shifts_is_skipped_with_a_notice(read, capsys):
     wide = np.kron(np.ones((1, 2), int), BASE)
     assert read(lines([range(12), *wide], ","), lift=Z) == Code.from_dense(np.hstack([H, H]))
     assert "skipped line 1" in capsys.readouterr().err
+
+
+def test_rows_that_count_up_beside_their_columns_are_no_index(read):
+    pairs = "row,col\n" + lines(
+        [(row, (row + shift) % 60 + 60 * shift) for shift in range(3) for row in range(60)], ","
+    )
+    assert read(pairs).edges == 180
 
 
 def test_sums_of_shifts_in_a_table_and_in_a_list(read):
