@@ -7,29 +7,28 @@ import numpy as np
 from ..cost.resources import Pace
 from .trial import Reals, Sketch, Trial
 
-_ROUNDS = 3  # of the trial's frames, each in another order
+_FRAMES = 1500  # a shorter trial is repeated in other orders, up to about so many
+_WARM_UP = 20
 
 
 def worst_case(pace: Pace, limit: int) -> tuple[float, float]:
     """Clocks a frame and latency, when every frame runs to the limit."""
     steps = float(_steps(pace, np.array([np.inf]), limit)[0])
-    return max(steps + pace.extra / pace.turns, pace.ports), pace.turns * steps + pace.way_through
+    return pace.interval(steps), pace.latency(steps)
 
 
 def best_case(pace: Pace) -> float:
     """Clocks a frame, when every frame stops at the first test."""
-    steps = float(_steps(pace, np.array([1e-9]), 1)[0])
-    return max(steps + pace.extra / pace.turns, pace.ports)
+    return pace.interval(float(_steps(pace, np.array([1e-9]), 1)[0]))
 
 
 def mean_interval(pace: Pace, trial: Trial) -> float:
     """Clocks a frame. Frames differ, so the ports, the turns and the queue of results all hold each other up."""
     holds = pace.turns * _steps(pace, trial.work(Sketch.of(pace)), trial.limit) + pace.extra
     rng = np.random.default_rng(1)
-    stream = np.concatenate([rng.permutation(holds) for _ in range(max(_ROUNDS, 100 // len(holds)))])
+    stream = np.concatenate([rng.permutation(holds) for _ in range(max(_FRAMES // len(holds), 1))])
     left = _departures(pace, stream.tolist())
-    first = len(left) // _ROUNDS // 2
-    return (left[-1] - left[first]) / (len(left) - 1 - first)
+    return max((left[-1] - left[_WARM_UP]) / (len(left) - 1 - _WARM_UP), best_case(pace))
 
 
 def _steps(pace: Pace, work: Reals, limit: int) -> Reals:

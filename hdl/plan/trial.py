@@ -16,10 +16,11 @@ Reals = NDArray[np.float64]
 
 _SEED = 1
 _MOST_STEPS = 12
-_EDGE_FRAMES, _FEWEST_FRAMES, _MOST_FRAMES = 3_000_000, 2, 600  # a run's size
+_EDGE_FRAMES, _FEWEST_FRAMES, _MOST_FRAMES = 4_000_000, 2, 2000  # a run's size
 
 _GRID_DB = 0.5
 _EASY_ITERATIONS, _HARD_SHARE = 15, 0.02  # at its working point, a code has no more frames that need more than that
+_MOST_PROBED = 100  # frames at each point
 _RAISES = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24)  # the points tried, in steps of the grid
 
 
@@ -94,7 +95,7 @@ def working_point(code: Code, arithmetic: Arithmetic) -> float:
     at_capacity, gap = 10 * math.log10((4**rate - 1) / (2 * rate)), 0.5 + min(15 / bits**0.3, 6)
     for steps in _RAISES:
         ebn0_db = (math.floor((at_capacity + gap) / _GRID_DB) + steps) * _GRID_DB
-        probe = Trial(code, arithmetic, _EASY_ITERATIONS, ebn0_db, _frames(code, arithmetic, 1 / 6))
+        probe = Trial(code, arithmetic, _EASY_ITERATIONS, ebn0_db, min(_frames(code, arithmetic, 1 / 8), _MOST_PROBED))
         if np.isinf(probe.work(LAYERED)).mean() <= _HARD_SHARE:
             break
     return ebn0_db
