@@ -180,8 +180,10 @@ def _kept(stored: Blueprint, job: Job, options: Options) -> dict[str, Any]:
     if job.extras != NO_EXTRAS and not find_architecture(stored.shape.arch).with_extras:
         return {}
     if options.lanes not in (None, stored.shape.lanes) or job.code.n != longest(stored.codes).n:
-        return {"arch": stored.shape.arch}
-    shape = asdict(stored.shape)
+        return {"arch": stored.shape.arch, "flip_passes": stored.shape.flip_passes}
+    shape = asdict(replace(stored.shape, inner_beat=0, flip_window=0))
+    if options.flip_passes is not None and bool(options.flip_passes) != bool(stored.shape.flip_passes):
+        del shape["beat"]
     for changed, dependent in (("turns", "variant"), ("variant", "turns")):
         if getattr(options, changed) not in (None, getattr(stored.shape, changed)):
             del shape[dependent]

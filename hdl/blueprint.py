@@ -34,7 +34,8 @@ class Shape:
     """How much hardware.
 
     `variant` names a way of building the architecture, where it has several. `turns` is the number of frames that take
-    turns in a ring.
+    turns in a ring. With `flip_passes`, bit flipping stands in front of a min-sum core whose beat is `inner_beat`, and
+    `flip_window` words of results can wait behind a frame that needs min-sum.
     """
 
     arch: str
@@ -42,6 +43,9 @@ class Shape:
     beat: int
     variant: str = ""
     turns: int = 1
+    flip_passes: int = 0
+    inner_beat: int = 0
+    flip_window: int = 0
 
     @property
     def kind(self) -> str:
@@ -50,7 +54,8 @@ class Shape:
 
     def __str__(self) -> str:
         turns = f", {self.turns} frames in turn" if self.turns > 1 else ""
-        return f"{self.kind}, {self.lanes} lane{'s' * (self.lanes != 1)}{turns}, beat {self.beat}"
+        flipping = f"{self.flip_passes} flipping pass{'es' * (self.flip_passes > 1)}, then " * bool(self.flip_passes)
+        return f"{flipping}{self.kind}, {self.lanes} lane{'s' * (self.lanes != 1)}{turns}, beat {self.beat}"
 
 
 @dataclass(frozen=True)

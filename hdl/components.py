@@ -4,7 +4,7 @@ from typing import Self
 
 from treeldpc.common.errors import BadInput
 
-from .arch.registry import find_architecture
+from .arch.registry import architecture_of
 from .blueprint import Blueprint
 from .core import decoder
 from .encoder import top
@@ -19,7 +19,7 @@ class Decoder(decoder.Decoder):
     """
 
     def __init__(self, blueprint: Blueprint) -> None:
-        super().__init__(blueprint, find_architecture(blueprint.shape.arch).engine(blueprint))
+        super().__init__(blueprint, architecture_of(blueprint.shape).engine(blueprint))
 
 
 class Encoder(top.Encoder):

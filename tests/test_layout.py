@@ -12,10 +12,11 @@ LAYERS = ["common", "families", "codes", "golden", "hdl", "boards", "sim", "cli"
 PARAMETERS = {
     *("Arithmetic", "Design", "Schedule", "Action", "Indices", "MAX_ITERATIONS"),
     *("default_arithmetic", "default_iterations"),
+    *("Flipping", "LEVELS", "MAX_DEGREE", "MAX_PASSES", "band_shift", "check_flippable", "highest_threshold"),
     *("Counts", "DRAW_BITS", "LIMIT_BITS", "TAUSWORTHE", "source_code"),
 }
 # These write the model's answers and its table into a design's folder, or count its iterations. They make no hardware.
-NOT_HARDWARE = {"hdl/output/testbench.py", "hdl/output/stored.py", "hdl/plan/trial.py"}
+NOT_HARDWARE = {"hdl/output/testbench.py", "hdl/output/stored.py", "hdl/plan/trial.py", "hdl/plan/flip_trial.py"}
 
 
 def imports(source, package):

@@ -6,6 +6,7 @@ from treeldpc.codes import Code
 from treeldpc.common.errors import BadInput
 
 from ..blueprint import Layout, Shape
+from ..flip.architecture import behind_flipping
 from ..members import Members
 from .folded import FOLDED
 from .interface import Architecture
@@ -20,6 +21,12 @@ def find_architecture(name: str, codes: tuple[Code, ...] = ()) -> Architecture:
     if name not in ARCHITECTURES:
         raise BadInput(f"there is no architecture {name!r}; choose from {', '.join(ARCHITECTURES)}")
     return _sized_for(name, codes) if len(codes) > 1 else ARCHITECTURES[name]
+
+
+def architecture_of(shape: Shape, codes: tuple[Code, ...] = ()) -> Architecture:
+    """What builds a shape: its architecture, behind bit flipping if it has that."""
+    architecture = find_architecture(shape.arch, codes)
+    return behind_flipping(architecture) if shape.flip_passes else architecture
 
 
 @lru_cache(maxsize=2)

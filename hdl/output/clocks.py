@@ -1,8 +1,9 @@
 """What a datasheet says about clocks: how many a frame takes, and what happens at the ports in them."""
 
 from ..arch.interface import Timing
-from ..arch.registry import find_architecture
+from ..arch.registry import architecture_of
 from ..blueprint import Blueprint
+from ..flip.architecture import settled_timing
 
 _CELL = 8  # characters a clock
 _LABEL = 15
@@ -10,12 +11,12 @@ _SKIP = "..."
 
 
 def timings(blueprint: Blueprint) -> tuple[Timing, Timing]:
-    """For a clean frame, which stops at the first test, and for one that runs to the default limit."""
+    """For a clean frame, which needs the least work, and for one that runs to the default limit."""
     design, schedule = blueprint.design, blueprint.design.schedule
     first = next(step for step in schedule.tests if step >= schedule.first_test)
     last = schedule.tests[-1] + (design.max_iterations - 1) * schedule.period
-    timing = find_architecture(blueprint.shape.arch).timing
-    return timing(blueprint, first), timing(blueprint, last)
+    timing = architecture_of(blueprint.shape).timing
+    return settled_timing(blueprint) if design.flipping else timing(blueprint, first), timing(blueprint, last)
 
 
 def timing_diagram(blueprint: Blueprint, latency: int) -> str:

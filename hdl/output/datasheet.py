@@ -125,6 +125,17 @@ Eb/N0 of {core.job.trial.ebn0_db:g} dB, expect a mean of about {figure(core.mbps
 
 {sharing} leave in order, so one hopeless frame holds up those behind it by at most
 {worst.latency:,} clocks. A lower limit in `s_axis_tuser` shortens that wait.
+{_flipping(blueprint, worst.interval)}"""
+
+
+def _flipping(blueprint: Blueprint, worst_interval: float) -> str:
+    if not blueprint.design.flipping:
+        return ""
+    return f"""
+Bit flipping settles a clean frame, so the mean rate depends strongly on the channel, and on LLRs that have the scale
+given above. A run of frames that it does not settle only slows the core to the rate of its min-sum part, which takes
+at most {worst_interval:,.0f} clocks a frame.
+Up to {blueprint.shape.flip_window // blueprint.beats:,} frames are in the core at once.
 """
 
 

@@ -24,10 +24,10 @@ from treeldpc.codes.folder import (
 from treeldpc.codes.several import member_files, member_keys, stored_members
 from treeldpc.common.errors import BadInput
 from treeldpc.common.files import finish_writing
-from treeldpc.golden import Arithmetic, Design, Schedule
+from treeldpc.golden import Arithmetic, Design, Flipping, Schedule
 from treeldpc.golden.model import magnitude_table
 
-from ..arch.registry import find_architecture, find_members
+from ..arch.registry import architecture_of, find_members
 from ..blueprint import Blueprint, Shape
 from ..plan.forecast import forecast
 from ..plan.goal import NO_GOAL, Goal
@@ -41,7 +41,7 @@ SCHEDULE = "schedule.json"
 # By format: the keys that it added, with what they are in an earlier folder.
 _ADDED: dict[int, dict[str, Any]] = {
     2: {"turns": 1, "output": "codeword"},
-    3: {"field": 2, "syndrome_input": False},
+    3: {"field": 2, "syndrome_input": False, "flip_passes": 0, "inner_beat": 0, "flip_window": 0},
 }
 
 
@@ -58,6 +58,7 @@ def describe(blueprint: Blueprint) -> dict[str, Any]:
         "syndrome_input": blueprint.syndrome_input,
         **asdict(design.arithmetic),
         "max_iterations": design.max_iterations,
+        "flipping": design.flipping and asdict(design.flipping),
         "goal": blueprint.goal.asked,
         "target": target and asdict(target),
         "plan": target and forecast(blueprint, target).figures(),
@@ -127,12 +128,14 @@ def load_folder(folder: str | os.PathLike[str]) -> Blueprint:
     limit, top, board = stored.get("max_iterations", int), stored.get("top", str), stored.get("board", str)
     output, syndrome_input = stored.get("output", str), stored.get("syndrome_input", bool)
     goal, target = stored.record("goal", Goal) or NO_GOAL, stored.record("target", Target)
+    tuning = stored.get("flipping", dict) if shape.flip_passes else {}
     try:
-        architecture = find_architecture(shape.arch)
+        architecture = architecture_of(shape)
         if shape.variant not in architecture.variants:
             raise BadInput(f"{shape.arch} has no variant {shape.variant!r}")
         Options(**goal.asked)
-        design = Design(code, Arithmetic(**numbers), schedule, limit)
+        flipping = Flipping(*(tuning.get(field.name) for field in fields(Flipping))) if shape.flip_passes else None
+        design = Design(code, Arithmetic(**numbers), schedule, limit, flipping)
         blueprint = Blueprint(
             design, shape, layout, top, board, output, syndrome_input, goal, target and target.checked()
         )

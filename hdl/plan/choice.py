@@ -96,7 +96,7 @@ def choose(candidates: Sequence[Candidate]) -> Plan:
     if job.goal.has_budget:
         return _fastest(contest, lambda each: each.mbps, Verdict.FASTEST_IN_BUDGET, Verdict.SLOWER)
     won = Verdict.FASTEST if len(candidates) > 1 else Verdict.ONLY
-    return _fastest(contest, lambda each: each.cost.merit, won, Verdict.SLOWER_AT_BEST)
+    return _fastest(contest, lambda each: each.merit, won, Verdict.SLOWER_AT_BEST)
 
 
 def _smallest(contest: _Contest) -> Plan:

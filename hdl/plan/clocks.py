@@ -22,11 +22,15 @@ def best_case(pace: Pace) -> float:
     return pace.interval(float(_steps(pace, np.array([1e-9]), 1)[0]))
 
 
+def holds(pace: Pace, trial: Trial) -> Reals:
+    """The clocks for which each frame of a trial keeps its turn."""
+    return pace.turns * _steps(pace, trial.work(Sketch.of(pace)), trial.limit) + pace.extra
+
+
 def mean_interval(pace: Pace, trial: Trial) -> float:
     """Clocks a frame. Frames differ, so the ports, the turns and the queue of results all hold each other up."""
-    holds = pace.turns * _steps(pace, trial.work(Sketch.of(pace)), trial.limit) + pace.extra
-    rng = np.random.default_rng(1)
-    stream = np.concatenate([rng.permutation(holds) for _ in range(max(_FRAMES // len(holds), 1))])
+    each, rng = holds(pace, trial), np.random.default_rng(1)
+    stream = np.concatenate([rng.permutation(each) for _ in range(max(_FRAMES // len(each), 1))])
     left = _departures(pace, stream.tolist())
     return max((left[-1] - left[_WARM_UP]) / (len(left) - 1 - _WARM_UP), best_case(pace))
 
@@ -37,11 +41,11 @@ def _steps(pace: Pace, work: Reals, limit: int) -> Reals:
     return np.maximum(whole * pace.period + (tests + 1) / pace.tests * pace.steps, pace.earliest)
 
 
-def _departures(pace: Pace, holds: list[float]) -> list[float]:
+def _departures(pace: Pace, stream: list[float]) -> list[float]:
     """When each frame has left, if the source and the sink never stall."""
     free, arrived = [0.0] * pace.turns, 0.0
     begun, left = [0.0] * pace.waiting, [0.0] * pace.slots
-    for hold in holds:
+    for hold in stream:
         arrived = max(arrived, begun[-pace.waiting]) + pace.ports
         begun.append(max(arrived, free[0], left[-pace.slots]))
         heapq.heapreplace(free, begun[-1] + hold)

@@ -9,12 +9,14 @@ from typing import Any
 from treeldpc.codes import Code
 from treeldpc.common.errors import BadInput
 from treeldpc.families import FAMILIES
-from treeldpc.golden import Arithmetic
+from treeldpc.golden import Arithmetic, Flipping
 
-from ..arch.registry import find_architecture
+from ..arch.registry import architecture_of
 from ..blueprint import NO_EXTRAS, Blueprint, Extras, Shape
 from ..cost.resources import Estimate, Pace, Resources
+from ..flip.stage import Stage
 from .clocks import best_case, mean_interval, worst_case
+from .flip_trial import flipping_interval, hard_trial, tuned
 from .goal import NO_GOAL, Demand, Goal
 from .target import Target
 from .trial import Trial, trial, working_point
@@ -27,6 +29,7 @@ class Job:
     """What every candidate is weighed for. `limit` is the iteration limit.
 
     `codes` are all those of a core that has several. The rates are then those of `code`, which is the longest.
+    `flipping` is that of a design which is already made.
     """
 
     code: Code
@@ -36,12 +39,14 @@ class Job:
     goal: Goal = NO_GOAL
     extras: Extras = NO_EXTRAS
     codes: tuple[Code, ...] = ()
+    flipping: Flipping | None = None
 
     @classmethod
     def of(cls, blueprint: Blueprint, target: Target) -> "Job":
         design = blueprint.design
         code, codes = longest(blueprint.codes), blueprint.codes if blueprint.members else ()
-        return cls(code, design.arithmetic, design.max_iterations, target, blueprint.goal, blueprint.extras, codes)
+        asked = blueprint.goal, blueprint.extras, codes, design.flipping
+        return cls(code, design.arithmetic, design.max_iterations, target, *asked)
 
     @property
     def working_point(self) -> float:
@@ -90,7 +95,25 @@ class Candidate:
     @cached_property
     def cycles_per_frame(self) -> float:
         """The mean, on the job's channel."""
+        if self.flipping:
+            return flipping_interval(self.stage, self.pace, hard_trial(self.job.trial, self.flipping))
         return mean_interval(self.pace, self.job.trial)
+
+    @property
+    def merit(self) -> float:
+        """By which cores are ranked without a goal. What flipping gives depends on the channel."""
+        return self.cost.clock_factor / self.cycles_per_frame if self.shape.flip_passes else self.cost.merit
+
+    @property
+    def stage(self) -> Stage:
+        """Of a shape with bit flipping."""
+        return Stage(self.job.code, self.job.arithmetic, self.shape)
+
+    @property
+    def flipping(self) -> Flipping | None:
+        """Its tables, if it has bit flipping. They take a search."""
+        passes = self.shape.flip_passes
+        return self.job.flipping or tuned(self.job.trial, passes) if passes else None
 
     @property
     def mbps(self) -> float:
@@ -130,7 +153,8 @@ class Candidate:
     @cached_property
     def least_excess(self) -> float:
         """The same on a channel without noise, which needs no run of the model."""
-        mbps = self.job.frame_bits * self.clock_mhz / best_case(self.pace)
+        fewest = self.stage.words if self.shape.flip_passes else best_case(self.pace)
+        mbps = self.job.frame_bits * self.clock_mhz / fewest
         return max((demand.excess for demand in self._missed(mbps=mbps) + self.unguaranteed), default=1)
 
     @property
@@ -161,7 +185,7 @@ def estimate(
     codes: tuple[Code, ...] = (),
 ) -> Estimate:
     """What a core is expected to cost on a family. Raises BadInput, with the reason, if the shape cannot do this."""
-    architecture = find_architecture(shape.arch, codes)
+    architecture = architecture_of(shape, codes)
     if arithmetic.field > 2 and not architecture.any_field:
         raise BadInput(f"a {shape.arch} core is binary, and GF({arithmetic.field}) needs --arch ring or folded")
     cost = architecture.estimate(code, arithmetic, shape, family)

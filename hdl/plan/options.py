@@ -11,6 +11,7 @@ from treeldpc.codes import Code
 from treeldpc.codes.several import CodeSource
 from treeldpc.common.errors import BadInput
 from treeldpc.golden.design import MAX_ITERATIONS
+from treeldpc.golden.flipping import MAX_PASSES
 
 from ..arch.registry import ARCHITECTURES
 from ..blueprint import DEFAULT_TOP, MAX_BEAT, MAX_TURNS, OUTPUTS, check_output
@@ -97,6 +98,7 @@ class Options:
     beat: int | None = _whole("code bits or symbols in a transfer", "N", 1, MAX_BEAT)
     variant: str | None = _word("a way of building the architecture; see docs/ring.md", "VARIANT")
     turns: int | None = _whole("frames that take turns in a ring", "N", 1, MAX_TURNS)
+    flip_passes: int | None = _whole("passes of bit flipping before min-sum; 0 for none", "N", 0, MAX_PASSES)
 
     also: Sequence[CodeSource] | None = _codes("one more code in the same core; may be repeated")
     field: int | None = _whole("read H over the prime field GF(P)", "P", 2, 251)

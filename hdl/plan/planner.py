@@ -9,12 +9,13 @@ from treeldpc.common.errors import BadInput, CheckFailed
 from treeldpc.golden import Arithmetic, Design, default_arithmetic
 from treeldpc.golden.defaults import default_iterations
 
-from ..arch.registry import find_architecture, find_members
+from ..arch.registry import architecture_of, find_members
 from ..blueprint import DEFAULT_TOP, Blueprint, Extras, Shape
 from .advice import no_fit, what_would_fit
 from .candidates import check_decodable as check_decodable
 from .candidates import list_shapes
 from .choice import Plan, choose
+from .flip_shapes import passes_to_weigh, with_flipping
 from .forecast import Job, weigh
 from .forecast import estimate as estimate
 from .keywords import plain_errors
@@ -24,11 +25,20 @@ MAX_LUTS = 400_000
 """No core is generated past this."""
 
 
-def plan(job: Job, **shape: Any) -> Plan:
+def plan(job: Job, *, flip_passes: int | None = None, inner_beat: int = 0, flip_window: int = 0, **shape: Any) -> Plan:
     """The best core for a job, among those that have the given fields of `Shape`."""
     check_decodable(job.code, job.arithmetic.field)
     shapes, unsuited = list_shapes(job.code, job.codes, **shape)
-    candidates, passed_over = weigh(job, shapes)
+    passes, stage = passes_to_weigh(job, flip_passes), {"inner_beat": inner_beat, "flip_window": flip_window}
+    if flip_passes and flip_window:
+        candidates, passed_over = weigh(job, [replace(each, flip_passes=flip_passes, **stage) for each in shapes])
+    else:
+        candidates, passed_over = weigh(job, shapes)
+        if passes:
+            cores = (
+                weigh(job, list_shapes(job.code, **shape | {"beat": None})[0])[0] if shape.get("beat") else candidates
+            )
+            candidates = candidates * (not flip_passes) + with_flipping(cores, passes, shape.get("beat"))
     planned = replace(choose(candidates), unsuited=unsuited, passed_over=passed_over)
     if not planned.fits and (nearest := planned.choice).resources.luts > MAX_LUTS:
         raise BadInput(
@@ -84,9 +94,9 @@ def make_blueprint(
 def realised(planned: Plan) -> Blueprint:
     """The blueprint of a plan's choice."""
     job, shape = planned.choice.job, planned.choice.shape
-    first, architecture = (*job.codes, job.code)[0], find_architecture(shape.arch, job.codes)
+    first, architecture = (*job.codes, job.code)[0], architecture_of(shape, job.codes)
     schedule, layout = architecture.schedule(first, job.arithmetic, shape)
-    design = Design(first, job.arithmetic, schedule, job.limit)
+    design = Design(first, job.arithmetic, schedule, job.limit, planned.choice.flipping)
     members = find_members(job.codes, shape, layout)
     return Blueprint(design, shape, layout, board=job.target.name, goal=job.goal, target=job.target, members=members)
 
@@ -95,6 +105,6 @@ def scheduled(
     code: Code, arithmetic: Arithmetic, shape: Shape, max_iterations: int | None, top: str, board: str
 ) -> Blueprint:
     """The blueprint of a chosen shape."""
-    schedule, layout = find_architecture(shape.arch).schedule(code, arithmetic, shape)
+    schedule, layout = architecture_of(shape).schedule(code, arithmetic, shape)
     limit = default_iterations(code, arithmetic.field) if max_iterations is None else max_iterations
     return Blueprint(Design(code, arithmetic, schedule, limit), shape, layout, top, board)

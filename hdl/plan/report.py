@@ -41,11 +41,16 @@ def guarantee_line(choice: Candidate) -> str:
 def rivals(planned: Plan) -> list[Candidate]:
     """The choice, and the best core of each architecture, variant and lane count, slowest first."""
     best: dict[object, Candidate] = {}
-    for each in sorted(planned.verdicts, key=lambda each: (not each.shortfall, not each.overspent, each.cost.merit)):
-        best[replace(each.shape, beat=1, turns=1)] = each
+    for each in sorted(planned.verdicts, key=_promise):
+        if not each.shape.flip_passes or planned.choice.shape.flip_passes == each.shape.flip_passes:
+            best[replace(each.shape, beat=1, turns=1, inner_beat=0, flip_window=0)] = each
     ranked = sorted({*best.values(), planned.choice}, key=lambda each: (each.share, str(each.shape)))
     hidden = [each for each in ranked if each != planned.choice and each.shortfall][_MOST_TOO_LARGE:]
     return sorted((each for each in ranked if each not in hidden), key=lambda each: each.mbps)
+
+
+def _promise(each: Candidate) -> tuple[bool, bool, float, int]:
+    return not each.shortfall, not each.overspent, each.cost.merit, each.shape.beat * bool(each.shape.flip_passes)
 
 
 def table(planned: Plan) -> str:
