@@ -21,6 +21,8 @@ def decoder_notes(blueprint: Blueprint) -> dict[str, str]:
         f"Valid on the last beat. Bits 6:0: iterations begun. Bit 7: all decided {unit} together "
         f"{'have the given syndrome' if ports.takes_syndromes else aim}. Bit 8: the input frame had the wrong length."
     ]
+    if design.flipping:
+        statuses.append("Bit 9: bit flipping settled the frame, and min-sum did not run.")
     if ports.user_bits > 8:
         requests.append("Bits 15:8: the code's number. Bits 23:16: for a 5G code, the block rows to use, 0 for all.")
         statuses.append("Bit 10: there is no code of that number, and the frame is this one beat.")

@@ -29,16 +29,16 @@ def plan(job: Job, *, flip_passes: int | None = None, inner_beat: int = 0, flip_
     """The best core for a job, among those that have the given fields of `Shape`."""
     check_decodable(job.code, job.arithmetic.field)
     shapes, unsuited = list_shapes(job.code, job.codes, **shape)
-    passes, stage = passes_to_weigh(job, flip_passes), {"inner_beat": inner_beat, "flip_window": flip_window}
-    if flip_passes and flip_window:
-        candidates, passed_over = weigh(job, [replace(each, flip_passes=flip_passes, **stage) for each in shapes])
-    else:
-        candidates, passed_over = weigh(job, shapes)
-        if passes:
-            cores = (
-                weigh(job, list_shapes(job.code, **shape | {"beat": None})[0])[0] if shape.get("beat") else candidates
-            )
-            candidates = candidates * (not flip_passes) + with_flipping(cores, passes, shape.get("beat"))
+    passes = passes_to_weigh(job, flip_passes)
+    if flip_passes and flip_window:  # a stored stage
+        shapes = [
+            replace(each, flip_passes=flip_passes, inner_beat=inner_beat, flip_window=flip_window) for each in shapes
+        ]
+    candidates, passed_over = weigh(job, shapes)
+    if passes and not flip_window:
+        beat = shape.get("beat")
+        cores = weigh(job, list_shapes(job.code, **shape | {"beat": None})[0])[0] if beat else candidates
+        candidates = candidates * (not flip_passes) + with_flipping(cores, passes, beat)
     planned = replace(choose(candidates), unsuited=unsuited, passed_over=passed_over)
     if not planned.fits and (nearest := planned.choice).resources.luts > MAX_LUTS:
         raise BadInput(

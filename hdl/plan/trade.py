@@ -7,7 +7,7 @@ from treeldpc.common.pictures import picture
 from .choice import Plan
 from .forecast import Candidate
 
-_MARKERS = "osD^Pv"
+_MARKERS = "osD^PvX<>*"
 _LARGEST_SHARE = 3  # a core that needs more than so many parts is left out
 
 
@@ -22,7 +22,7 @@ def draw_trade(planned: Plan, path: Path) -> None:
     kinds: dict[str, list[tuple[float, float]]] = {}
     for each in planned.verdicts:
         if each.share <= max(_LARGEST_SHARE, choice.share):
-            kinds.setdefault(each.shape.kind, []).append(point(each))
+            kinds.setdefault("with bit flipping" if each.shape.flip_passes else each.shape.kind, []).append(point(each))
     with picture(path, 6.4, 4.2) as figure:
         axes = figure.subplots()
         for index, (kind, points) in enumerate(sorted(kinds.items())):

@@ -15,7 +15,8 @@ from ..cost.resources import Pace
 Reals = NDArray[np.float64]
 
 _SEED = 1
-_MOST_STEPS = 12
+_STEPS = 12
+_LADDER = ((24, 1), (12, 1), (22, 2), (16, 2), (12, 2), (15, 3), *((_STEPS, lag) for lag in range(3, _STEPS + 1)))
 _EDGE_FRAMES, _FEWEST_FRAMES, _MOST_FRAMES = 4_000_000, 2, 2000  # a run's size
 
 _GRID_DB = 0.5
@@ -27,21 +28,24 @@ _RAISES = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24)  # the points tried, in steps of the
 class Sketch(NamedTuple):
     """A schedule of few steps whose reads are as stale as a real one's. The model runs it far sooner."""
 
-    steps: int = _MOST_STEPS
+    steps: int = _STEPS
     lag: int = 1
-    period: int = _MOST_STEPS
+    period: int = _STEPS
 
     @classmethod
     def of(cls, pace: Pace) -> "Sketch":
         if pace.lag >= pace.steps and pace.period >= pace.steps + pace.lag - 1:
             return cls(1, 1, 1)
-        steps = min(pace.steps, _MOST_STEPS)
-        scale = steps / pace.steps
+        if pace.steps <= _STEPS and pace.period == pace.steps and getattr(pace, "staleness", 1) == 1:
+            return cls(pace.steps, min(round(pace.lag), pace.steps), pace.steps)
         # On average, lag - 1/2 steps' worth of messages are in flight when a check reads.
-        lag = min(max(round((pace.lag - 0.5) * scale + 0.5), 1), steps)
+        in_flight = getattr(pace, "staleness", 1) * (pace.lag - 0.5) / pace.steps
         if pace.period == pace.steps:
+            steps, lag = min(_LADDER, key=lambda rung: abs((rung[1] - 0.5) / rung[0] - in_flight))
             return cls(steps, lag, steps)
-        return cls(steps, lag, max(lag + min(round((pace.period - pace.lag) * scale), steps), steps))
+        steps = min(pace.steps, _STEPS)
+        lag = min(max(round(in_flight * steps + 0.5), 1), steps)
+        return cls(steps, lag, max(lag + min(round((pace.period - pace.lag) * steps / pace.steps), steps), steps))
 
     def schedule(self, code: Code) -> Schedule:
         """The checks are dealt to the steps at random, and a test follows each step's landing."""
