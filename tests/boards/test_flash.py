@@ -6,6 +6,7 @@ import pytest
 from treeldpc.boards.catalog import BOARDS
 from treeldpc.boards.flash import flash
 from treeldpc.cli.commands import bitstream
+from treeldpc.cli.commands import flash as flash_command
 from treeldpc.cli.main import main
 from treeldpc.common import CheckFailed, Missing
 
@@ -128,6 +129,7 @@ def test_the_warning_about_the_bootloader_comes_before_the_build(
         return SimpleNamespace(path=noted, figures={})
 
     noted = loader()
+    monkeypatch.setattr(flash_command, "generated", lambda _: (None, None))
     monkeypatch.setattr(bitstream, "build", build)
     monkeypatch.setattr(bitstream, "summary", str)
     assert treeldpc("flash", "type2_l3_p2s1", "--lanes", 1, "--serial", "K00123", "--board", *options.split())[0] == 0

@@ -119,7 +119,7 @@ def test_a_block_ram_takes_only_a_plain_register(tmp_path):
     assert after["top"]["settings"]
 
 
-@pytest.mark.parametrize("name", ["narrow", "wide"])
+@pytest.mark.parametrize("name", ["wide", pytest.param("narrow", marks=pytest.mark.repeat)])
 def test_nextpnr_times_the_output_register(tmp_path, name):
     top = f"""module top(input clk);
       wire [35:0] q; (* keep *) reg [35:0] n; always @(posedge clk) n <= {{n, n[35]}} ^ q;

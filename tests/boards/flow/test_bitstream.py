@@ -49,6 +49,21 @@ def test_a_real_bitstream_in_a_path_with_a_space(tmp_path, monkeypatch, capsys, 
     assert (tmp_path / "loader.loaded").read_bytes() == fast_bits
 
 
+@pytest.mark.slow
+def test_a_users_board_reaches_a_bitstream_that_is_held_to_the_goal(treeldpc):
+    pins = 'pins = { clock = { pin = "P3", io_standard = "LVDS" }, uart_rx = "C11", uart_tx = "A11" }'
+    Path("mine.toml").write_text(f'part = "LFE5UM5G-45F-8BG381C"\nclock_mhz = 100\n{pins}')
+    assert (
+        treeldpc("gen", *SMALL, "--board", "mine.toml", "--guaranteed-mbps", 1, "--max-luts", 2000, "-o", "d")[0] == 0
+    )
+    Path("mine.toml").unlink()
+    for options, status in (([], 0), (["--clock", 10], 1)):
+        ended, printed, _ = treeldpc("bitstream", "d", "--no-tester", "--json", *options)
+        figures = json.loads(printed)
+        assert (ended, figures["goal_met"], figures["board"]) == (status, not status, "mine")
+        assert Path(figures["bitstream"]).stat().st_size > 10_000 and figures["link_fmax_mhz"] >= 100
+
+
 class Flow:
     """Stands in for the tools, to reach the outcomes that no small design has."""
 

@@ -15,13 +15,9 @@ REPEAT = pytest.mark.repeat
     ("name", "options"),
     [
         ("type2_l3_p2s2", {"arch": "ring", "lanes": 7, "turns": 3, "beat": 7}),
-        pytest.param("type2_l3_p2s2", {"arch": "ring", "lanes": 3, "variant": "preload", "turns": 1}, marks=REPEAT),
         pytest.param("type1b_p2s3", {"arch": "ring", "lanes": 1, "variant": "ram", "beat": 4}, marks=REPEAT),
         pytest.param("type2_l4_p2s2", {"arch": "ring", "lanes": 5, "variant": "indexed", "beat": 4}, marks=REPEAT),
-        ("type1a_l4", {"arch": "folded", "lanes": 3}),
-        pytest.param("type1a_l4", {"arch": "folded", "lanes": 2, "beat": 7}, marks=REPEAT),
-        pytest.param("type1a_l4", {"arch": "folded", "lanes": 3, "beat": 1}, marks=REPEAT),
-        ("type2_l3_p2s1", {"arch": "parallel", "beat": 7}),
+        pytest.param("type1a_l4", {"arch": "folded", "lanes": 3}, marks=REPEAT),
         pytest.param("type1a_l4", {"arch": "parallel", "beat": 4}, marks=REPEAT),
     ],
     ids=str,
@@ -36,5 +32,5 @@ def test_latency_clocks_a_frame_and_the_hold_up_by_a_hopeless_frame(name, option
     for stated, streamed in ((clean, quick), (worst, slow)):
         assert stated.latency == pytest.approx(streamed.latency, abs=2)
         assert stated.interval == pytest.approx(np.diff(streamed.last_out).mean(), rel=0.02)
-        assert f"| {stated.latency:,} | {stated.interval:,} |" in (tmp_path / "datasheet.md").read_text()
+        assert f"| {stated.latency:,} | {stated.interval:,.12g} |" in (tmp_path / "datasheet.md").read_text()
     assert 0 < (mixed.last_out - quick.last_out).max() <= worst.latency

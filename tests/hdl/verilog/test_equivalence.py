@@ -61,7 +61,15 @@ def small(arch):
     return make_blueprint(load_code(code), Arithmetic(3, 3, 1, 0.75), arch=arch, **options)
 
 
-@pytest.mark.parametrize(("arch", "component"), [*((arch, Decoder) for arch in CORES), ("folded", Encoder)])
+@pytest.mark.parametrize(
+    ("arch", "component"),
+    [
+        ("parallel", Decoder),
+        ("folded", Decoder),
+        pytest.param("ring", Decoder, marks=pytest.mark.repeat),
+        pytest.param("folded", Encoder, marks=pytest.mark.repeat),
+    ],
+)
 def test_the_printed_core_equals_amaranths_for_all_time(arch, component, tmp_path):
     assert proved_equal(lambda: component(small(arch)), tmp_path)
 

@@ -29,6 +29,7 @@ BLOCKS = {
     "synth_intel_alm -family cyclonev": ["MISTRAL_M10K"],
     "synth_gowin": ["SP", "SPX9", "DPB", "DPX9B", "SDPB", "SDPX9B"],
 }
+WHEN = (pytest.mark.slow, (), pytest.mark.repeat)
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +37,7 @@ def folded():
     return make_blueprint(load_code("type1b_p2s2"), arch="folded", lanes=2)
 
 
-@pytest.fixture(scope="module", params=[decoder_verilog, encoder_verilog])
+@pytest.fixture(scope="module", params=[decoder_verilog, pytest.param(encoder_verilog, marks=pytest.mark.repeat)])
 def printed(request, folded):
     text = request.param(folded)
     return text, re.search(r"^module (\w+)", text, re.MULTILINE)[1]
@@ -130,7 +131,7 @@ def large_memories():
 
 
 @pytest.mark.parametrize(
-    "synthesis", [pytest.param(flow, marks=[pytest.mark.slow] * ("xil" in flow)) for flow in BLOCKS]
+    "synthesis", [pytest.param(flow, marks=marks) for flow, marks in zip(BLOCKS, WHEN, strict=True)]
 )
 def test_yosys_maps_the_roms_and_rams_to_block_ram(synthesis, large_memories, tmp_path):
     text, rams, roms = large_memories

@@ -152,7 +152,9 @@ def test_two_cores_share_no_module_name():
     assert not first & second
 
 
-@pytest.mark.parametrize("arch", ["ring", "folded", "parallel"])
+@pytest.mark.parametrize(
+    "arch", ["ring", *(pytest.param(arch, marks=pytest.mark.repeat) for arch in ("folded", "parallel"))]
+)
 def test_the_text_is_the_same_in_another_process_and_folder(arch, tmp_path):
     command = [sys.executable, "-m", "treeldpc.cli", "gen", "type2_l3_p2s1", "--arch", arch, "-o", "else where"]
     subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": "7"}, check=True, capture_output=True)
