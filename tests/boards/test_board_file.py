@@ -40,6 +40,10 @@ def test_a_design_keeps_the_board_however_its_file_was_saved_or_named(read, enco
     assert board == replace(read(EXAMPLE), name="_my__board__") == stored_board(board.name, board.text)
 
 
+def test_text_that_was_copied_from_a_page_is_read(read):
+    assert read(f"```toml\n{EXAMPLE}```", " = ", " =\xa0").wiring == read(EXAMPLE).wiring
+
+
 def test_an_order_code_stands_for_the_package_and_the_grade(read):
     board = read('part = "LFE5U-25F-8BG256C"\ncable = "ft2232"')
     assert (board.package, board.speed_grade, board.loader, board.wired) == ("CABGA256", "8", ("-c", "ft2232"), None)

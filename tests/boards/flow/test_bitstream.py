@@ -75,6 +75,7 @@ class Flow:
         (folder / "packed").write_text("bits")
         monkeypatch.setattr(bitstream, "_netlist", lambda _f, _b, board, tester: Netlist(folder, board, "", tester, 1))
         monkeypatch.setattr(bitstream, "pack", lambda each: Usage(Resources(self.tester_luts if each.key else 1), ()))
+        monkeypatch.setattr(bitstream, "disagreement", lambda *_: "")
         monkeypatch.setattr(bitstream, "route_best", self.route)
         monkeypatch.setattr(bitstream, "_packed", lambda *_: folder / "packed")
 
