@@ -1,5 +1,8 @@
 """The C model in a design's folder: a fixed interpreter, and the design's schedule as its program."""
 
+import re
+from dataclasses import asdict
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,49 +10,77 @@ from treeldpc.golden import Design
 from treeldpc.golden.schedule import Action
 
 from ..blueprint import Blueprint
-from ..core.magnitudes import posterior_bits, thresholds
+from ..core.port_format import Ports
+from ..sizing.numbers import posterior_bits, thresholds
+from .packing import packed_differences
 from .templates import filled
 
 C_MODEL = ("model.c", "model.h")
 
 _WHOLE_ROW, _LATE, _INDEX_SHIFT = 4, 8, 4  # as model.c has them
 _NOT_IN_FIRST, _ENDS_ITERATION = 1, 2
-_COLUMNS = 116
+_LENGTH = 4
+_TYPES = {"codes": "uint32_t", "packed": "int32_t"}
+_COLUMNS = 115
 
 _Integers = NDArray[np.int64]
 
 
 def c_model_files(blueprint: Blueprint) -> dict[str, str]:
     """File names and their text."""
-    design, code, arithmetic = blueprint.design, blueprint.design.code, blueprint.design.arithmetic
-    steps = thresholds(arithmetic)
-    tables = {
-        "magnitudes": np.searchsorted(steps, np.arange(steps[-1] + 1), side="right"),
-        "row_starts": code.row_starts,
-        "edge_columns": code.edge_columns,
-        "program": _program(design),
-    }
-    if blueprint.output == "message":
-        tables["message_columns"] = blueprint.output_columns
+    design, codes, arithmetic = blueprint.design, blueprint.codes, blueprint.design.arithmetic
+    steps, gives_message = thresholds(arithmetic), blueprint.output == "message"
+    tables = {"magnitudes": np.searchsorted(steps, np.arange(steps[-1] + 1), side="right")}
+    tables |= _packed_tables(blueprint) if len(codes) > 1 else _code_tables(Ports(blueprint))
+    if flipping := design.flipping:
+        tables |= {name: np.ravel(numbers) for name, numbers in asdict(flipping).items()}
+    n, degree = max(code.n for code in codes), max(code.column_degrees.max() for code in codes)
     values = {
         "TOP": blueprint.top,
         "MACRO": blueprint.top.upper(),
         "FINGERPRINT": blueprint.fingerprint,
-        "N": code.n,
-        "EDGES": code.edges,
+        "FIELD": design.field,
+        "CODES": len(codes),
+        "N": n,
+        "M": max(code.m for code in codes),
+        "EDGES": max(code.edges for code in codes),
+        "LLRS": n * arithmetic.symbol_llrs,
+        "INSTRUCTIONS": tables["codes"][:, _LENGTH].max() if len(codes) > 1 else len(tables["program"]),
+        "FLIPPING": int(bool(flipping)),
+        "PASSES": flipping.passes if flipping else 0,
+        "BAND_SHIFT": (n // len(flipping.guard)).bit_length() if flipping else 0,
         "BEAT": blueprint.shape.beat,
-        "BEATS": blueprint.beats,
         "OUTPUT": blueprint.output,
-        "OUTPUT_BITS": blueprint.output_bits,
-        "OUTPUT_COLUMN": "message_columns[i]" if blueprint.output == "message" else "i",
+        "OUTPUT_KIND": (blueprint.extras.soft or "decision").upper(),
+        "OUTPUT_BITS": max(code.encoder(design.field).k for code in codes) if gives_message else n,
+        "OUTPUT_COLUMN": "(int32_t)TABLE(message_columns)[i]" if gives_message else "i",
+        "GIVES_MESSAGE": int(gives_message),
         "LLR_SCALE": repr(arithmetic.llr_scale),
         "LLR_MAX": arithmetic.llr_max,
         "MESSAGE_MAX": arithmetic.message_max,
         "MAX_ITERATIONS": design.max_iterations,
-        "VALUE": f"int{_type_bits(posterior_bits(code.column_degrees.max(), arithmetic))}_t",
-        "TABLES": "\n".join(_table(name, numbers) for name, numbers in tables.items()),
+        "VALUE": f"int{_type_bits(posterior_bits(degree, arithmetic))}_t",
+        "TABLES": "\n".join(_table(name, numbers.ravel()) for name, numbers in tables.items()),
     }
     return {name: filled(name, values) for name in C_MODEL}
+
+
+def _code_tables(ports: Ports) -> dict[str, np.ndarray]:
+    code = ports.design.code
+    tables = {"row_starts": code.row_starts, "edge_columns": code.edge_columns, "program": _program(ports.design)}
+    return tables | ({"message_columns": ports.columns} if ports.blueprint.output == "message" else {})
+
+
+def _packed_tables(blueprint: Blueprint) -> dict[str, np.ndarray]:
+    """A standard's codes have millions of edges, but circulants repeat themselves."""
+    facts: list[list[int]] = []
+    packed: list[int] = []
+    for ports in (Ports(blueprint, number) for number in range(len(blueprint.codes))):
+        code, tables, counts = ports.design.code, _code_tables(ports), ports.row_counts or [0]
+        facts.append([len(packed), code.n, code.m, len(ports.columns), len(tables["program"]), counts[0], counts[-1]])
+        for table in tables.values():
+            packed += packed_differences(table)
+    return {"codes": np.array(facts), "packed": np.array(packed)}
 
 
 def _program(design: Design) -> _Integers:
@@ -79,8 +110,8 @@ def _type_bits(bits: int) -> int:
 
 
 def _table(name: str, numbers: NDArray[np.integer]) -> str:
-    largest = int(numbers.max(initial=0))
-    count = _COLUMNS // (len(str(largest)) + 1)
-    rows = (",".join(map(str, numbers[start : start + count].tolist())) for start in range(0, len(numbers), count))
-    body = ",\n    ".join(rows)
-    return f"static const uint{_type_bits(largest.bit_length())}_t {name}[] = {{\n    {body}\n}};\n"
+    largest = int(np.abs(numbers).max(initial=0))
+    kind = _TYPES.get(name) or f"uint{_type_bits(largest.bit_length())}_t"
+    lines = re.findall(f"(.{{1,{_COLUMNS}}},)", ",".join(map(str, numbers.tolist())) + ",")
+    body = "\n    ".join(lines).removesuffix(",")
+    return f"static const {kind} {name}[] = {{\n    {body}\n}};\n"

@@ -4,10 +4,12 @@
  * `program` lists what happens in one period of that schedule, in order, and the decoder runs it again and again. */
 #include "model.h"
 
+#define FIELD @MACRO@_FIELD
+#define WIDTH (FIELD - 1) /* numbers for a symbol: log P(0)/P(a) for a = 1 to FIELD - 1 */
+#define PASSES @PASSES@ /* of bit flipping */
 #define LLR_MAX @LLR_MAX@
 #define MESSAGE_MAX @MESSAGE_MAX@
 #define DEFAULT_LIMIT @MAX_ITERATIONS@
-#define BEATS @BEATS@
 #define COUNT(array) ((int32_t)(sizeof(array) / sizeof((array)[0])))
 
 /* An instruction is `index << 4 | flags | action`. The index is an edge or, with WHOLE_ROW, a row of H. A LATE
@@ -15,60 +17,179 @@
 enum { LAND, TEST, READ, CHECK, ACTION = 3, WHOLE_ROW = 4, LATE = 8, INDEX_SHIFT = 4 };
 enum { NOT_IN_FIRST = 1, ENDS_ITERATION = 2 };
 
+typedef @VALUE@ value;
+
 @TABLES@
-static int32_t magnitude(int32_t value)
+#if @MACRO@_CODES == 1
+#define TABLE(name) name
+#define INSTRUCTIONS COUNT(program)
+
+static int choose(@TOP@_work *work, int options)
 {
-    int32_t size = value < 0 ? -value : value;
-    return magnitudes[size < COUNT(magnitudes) ? size : COUNT(magnitudes) - 1];
+    (void)options;
+    work->n = @MACRO@_N;
+    work->m = @MACRO@_M;
+    work->outputs = @MACRO@_OUTPUT_BITS;
+    return 1;
+}
+#else
+#define TABLE(name) work->name
+#define INSTRUCTIONS work->instructions
+
+/* Each code has these numbers in `codes`. Its tables lie in `packed`, from START on. */
+enum { START, COLUMNS, ROWS, OUTPUTS, LENGTH, FEWEST_BLOCK_ROWS, BLOCK_ROWS, FACTS };
+
+static const uint32_t *facts_of(int options)
+{
+    int number = options >> 8 & 0xff;
+    return number < @MACRO@_CODES ? codes + FACTS * number : 0;
 }
 
-/* Each value becomes the smallest magnitude among the others, with the product of their signs. */
-static void check(@VALUE@ *values, int32_t degree)
+/* The last rows of H, and as many columns, that the options leave out. */
+static int32_t left_out(const uint32_t *facts, int options)
 {
-    int32_t smallest = MESSAGE_MAX, second = MESSAGE_MAX, i;
-    int odd = 0;
+    uint32_t rows = (uint32_t)(options >> 16 & 0xff);
+    if (!rows || rows >= facts[BLOCK_ROWS]) return 0;
+    if (rows < facts[FEWEST_BLOCK_ROWS]) rows = facts[FEWEST_BLOCK_ROWS];
+    return (int32_t)((facts[BLOCK_ROWS] - rows) * (facts[ROWS] / facts[BLOCK_ROWS]));
+}
+
+int32_t @TOP@_llrs(int options)
+{
+    const uint32_t *facts = facts_of(options);
+    return facts ? WIDTH * ((int32_t)facts[COLUMNS] - left_out(facts, options)) : 0;
+}
+
+int32_t @TOP@_outputs(int options)
+{
+    const uint32_t *facts = facts_of(options);
+    return !facts ? 0 : @GIVES_MESSAGE@ ? (int32_t)facts[OUTPUTS] : @TOP@_llrs(options) / WIDTH;
+}
+
+/* A table is packed as the differences of its entries. A negative number says that so many follow, and a positive one
+ * that so many repeat earlier ones, from as far back as the next number says. */
+static const int32_t *unpack(const int32_t *at, uint32_t *table, uint32_t count)
+{
+    uint32_t done = 0;
+    while (done < count) {
+        int32_t length = *at++;
+        if (length < 0)
+            for (; length < 0; length++) table[done++] = (uint32_t)*at++;
+        else
+            for (at++; length > 0; length--, done++) table[done] = table[done - (uint32_t)at[-1]];
+    }
+    for (done = 1; done < count; done++) table[done] += table[done - 1];
+    return at;
+}
+
+static int choose(@TOP@_work *work, int options)
+{
+    const uint32_t *facts = facts_of(options);
+    const int32_t *at;
+    if (!facts) return 0;
+    at = unpack(packed + facts[START], work->row_starts, facts[ROWS] + 1);
+    at = unpack(at, work->edge_columns, work->row_starts[facts[ROWS]]);
+    at = unpack(at, work->program, facts[LENGTH]);
+    if (@GIVES_MESSAGE@) unpack(at, work->message_columns, facts[OUTPUTS]);
+    work->instructions = (int32_t)facts[LENGTH];
+    work->n = @TOP@_llrs(options) / WIDTH;
+    work->m = (int32_t)facts[ROWS] - left_out(facts, options);
+    work->outputs = @TOP@_outputs(options);
+    return 1;
+}
+#endif
+static int32_t magnitude(int32_t cost)
+{
+    return magnitudes[cost < COUNT(magnitudes) ? cost : COUNT(magnitudes) - 1];
+}
+
+/* Gives each of a symbol's values its cost, which is 0 for the likeliest, and returns the lowest such value. */
+static int ranked(const value *llrs, int32_t *costs)
+{
+    int likeliest = 0, a;
+    costs[0] = 0;
+    for (a = 1; a < FIELD; a++) {
+        costs[a] = llrs[a - 1];
+        if (costs[a] < costs[likeliest]) likeliest = a;
+    }
+    for (a = 0; a < FIELD && likeliest; a++) costs[a] -= llrs[likeliest - 1];
+    return likeliest;
+}
+
+static int decided(const @TOP@_work *work, int32_t column)
+{
+    int32_t costs[FIELD];
+    return ranked(work->posterior + WIDTH * column, costs);
+}
+
+/* A symbol's LLRs when no cost is above `largest`. */
+static void limit_costs(const value *llrs, int32_t largest, int8_t *limited)
+{
+    int32_t costs[FIELD];
+    int a;
+    ranked(llrs, costs);
+    for (a = 0; a < FIELD; a++) costs[a] = costs[a] < largest ? costs[a] : largest;
+    for (a = 1; a < FIELD; a++) limited[a - 1] = (int8_t)(costs[a] - costs[0]);
+}
+
+/* Each edge's values become its message. For bits, that is the smallest magnitude among the other edges, with the
+ * product of their signs. */
+static void check(value *values, int32_t degree, int target)
+{
+    int32_t smallest[FIELD], second[FIELD], costs[FIELD], told[FIELD], i;
+    int excess = FIELD - target, likeliest, offset, a;
+    for (offset = 1; offset < FIELD; offset++) smallest[offset] = second[offset] = MESSAGE_MAX;
     for (i = 0; i < degree; i++) {
-        int32_t size = magnitude(values[i]);
-        if (size < second) second = size < smallest ? smallest : size;
-        if (size < smallest) smallest = size;
-        odd ^= values[i] < 0;
+        likeliest = ranked(values + WIDTH * i, costs);
+        excess = (excess + likeliest) % FIELD;
+        for (offset = 1; offset < FIELD; offset++) {
+            int32_t size = magnitude(costs[(likeliest + offset) % FIELD]);
+            if (size < second[offset]) second[offset] = size < smallest[offset] ? smallest[offset] : size;
+            if (size < smallest[offset]) smallest[offset] = size;
+        }
     }
     for (i = 0; i < degree; i++) {
-        int32_t size = magnitude(values[i]) == smallest ? second : smallest;
-        values[i] = (@VALUE@)(odd != (values[i] < 0) ? -size : size);
+        likeliest = ranked(values + WIDTH * i, costs);
+        told[(likeliest + FIELD - excess) % FIELD] = 0;
+        for (offset = 1; offset < FIELD; offset++) {
+            int holds = magnitude(costs[(likeliest + offset) % FIELD]) == smallest[offset];
+            told[(likeliest + 2 * FIELD - excess - offset) % FIELD] = holds ? second[offset] : smallest[offset];
+        }
+        for (a = 1; a < FIELD; a++) values[WIDTH * i + a - 1] = (value)(told[a] - told[0]);
     }
 }
 
-static int satisfies_every_check(const @VALUE@ *posterior)
+static int satisfies_every_check(const @TOP@_work *work)
 {
     int32_t row, edge = 0;
-    for (row = 1; row < COUNT(row_starts); row++) {
-        int odd = 0;
-        for (; edge < (int32_t)row_starts[row]; edge++) odd ^= posterior[edge_columns[edge]] < 0;
-        if (odd) return 0;
+    for (row = 0; row < work->m; row++) {
+        int32_t sum = 0;
+        for (; edge < (int32_t)TABLE(row_starts)[row + 1]; edge++) sum += decided(work, (int32_t)TABLE(edge_columns)[edge]);
+        if (sum % FIELD != work->syndrome[row]) return 0;
     }
     return 1;
 }
 
 static void update(@TOP@_work *work, uint32_t instruction)
 {
-    int32_t index = (int32_t)(instruction >> INDEX_SHIFT), edge = index, end = index + 1;
+    int32_t index = (int32_t)(instruction >> INDEX_SHIFT), edge = index, end = index + 1, at;
+    if (index >= (instruction & WHOLE_ROW ? work->m : (int32_t)TABLE(row_starts)[work->m])) return; /* a row left out */
     if (instruction & WHOLE_ROW) {
-        edge = (int32_t)row_starts[index];
-        end = (int32_t)row_starts[index + 1];
+        edge = (int32_t)TABLE(row_starts)[index];
+        end = (int32_t)TABLE(row_starts)[index + 1];
     }
     if ((instruction & ACTION) == CHECK) {
-        check(work->in_flight + edge, end - edge);
+        check(work->in_flight + WIDTH * edge, end - edge, work->syndrome[index]);
         return;
     }
-    for (; edge < end; edge++) {
-        @VALUE@ *posterior = &work->posterior[edge_columns[edge]];
-        int32_t others = *posterior - work->landed[edge];
+    for (at = WIDTH * edge; at < WIDTH * end; at++) {
+        value *posterior = &work->posterior[WIDTH * TABLE(edge_columns)[at / WIDTH] + at % WIDTH];
+        int32_t others = *posterior - work->landed[at];
         if ((instruction & ACTION) == READ) {
-            work->in_flight[edge] = (@VALUE@)others;
+            work->in_flight[at] = (value)others;
         } else {
-            *posterior = (@VALUE@)(others + work->in_flight[edge]);
-            work->landed[edge] = (int8_t)work->in_flight[edge];
+            *posterior = (value)(others + work->in_flight[at]);
+            work->landed[at] = (int8_t)work->in_flight[at];
         }
     }
 }
@@ -79,34 +200,125 @@ static int iterate(@TOP@_work *work, int limit, int may_stop)
     int period;
     int32_t at;
     for (period = 1;; period++) {
-        for (at = 0; at < COUNT(program); at++) {
-            uint32_t instruction = program[at], flags = instruction >> INDEX_SHIFT;
+        for (at = 0; at < INSTRUCTIONS; at++) {
+            uint32_t instruction = TABLE(program)[at], flags = instruction >> INDEX_SHIFT;
             int iteration = instruction & LATE ? period - 1 : period;
             if (iteration < 1 || iteration > limit) continue;
             if ((instruction & ACTION) != TEST) {
                 update(work, instruction);
             } else if (iteration > 1 || !(flags & NOT_IN_FIRST)) {
                 int last = iteration == limit && (flags & ENDS_ITERATION);
-                if ((may_stop || last) && satisfies_every_check(work->posterior)) return iteration | @MACRO@_CONVERGED;
+                if ((may_stop || last) && satisfies_every_check(work)) return iteration | @MACRO@_CONVERGED;
                 if (last) return iteration;
             }
         }
     }
 }
 
+#if PASSES
+static int level(int llr)
+{
+    int reached = 0, i;
+    for (i = 0; i < COUNT(floors); i++) reached += (llr < 0 ? -llr : llr) >= floors[i];
+    return reached;
+}
+
+/* Whether bit flipping settles the frame. Its word is kept in the posteriors' signs, and its counts in `failed`. */
+static int flip(@TOP@_work *work)
+{
+    int32_t cost = 0, strong = 0, row, edge, i;
+    int pass;
+    for (pass = 0; pass < PASSES; pass++) {
+        for (i = 0; i < work->n; i++) work->failed[i] = 0;
+        for (row = 0; row < work->m; row++) {
+            int32_t start = (int32_t)TABLE(row_starts)[row], end = (int32_t)TABLE(row_starts)[row + 1], odd = 0;
+            for (edge = start; edge < end; edge++) odd ^= work->posterior[TABLE(edge_columns)[edge]] < 0;
+            for (edge = start; edge < end && odd; edge++) work->failed[TABLE(edge_columns)[edge]]++;
+        }
+        for (i = 0; i < work->n; i++) {
+            int bit = work->posterior[i] < 0, flipped = bit != (work->input[i] < 0);
+            int threshold = thresholds[(2 * pass + flipped) * COUNT(weights) + level(work->input[i])];
+            work->posterior[i] = (value)-(bit != (work->failed[i] >= threshold));
+        }
+    }
+    for (i = 0; i < work->n; i++) {
+        if ((work->posterior[i] < 0) != (work->input[i] < 0)) cost += weights[level(work->input[i])];
+        strong += level(work->input[i]) == COUNT(floors);
+    }
+    return cost < (int32_t)guard[strong >> @BAND_SHIFT@] && satisfies_every_check(work);
+}
+#endif
+
+static void begin(@TOP@_work *work)
+{
+    int32_t i;
+    for (i = 0; i < WIDTH * work->n; i++) work->posterior[i] = work->input[i];
+    for (i = 0; i < WIDTH * @MACRO@_EDGES; i++) work->landed[i] = 0;
+}
+
+/* A column's posterior or extrinsic values, as bytes. */
+static void soft(const @TOP@_work *work, int32_t column, int extrinsic, int8_t *bytes)
+{
+    value llrs[WIDTH];
+    int32_t at = WIDTH * column, a;
+    for (a = 0; a < WIDTH; a++) llrs[a] = (value)(work->posterior[at + a] - (extrinsic ? work->input[at + a] : 0));
+    limit_costs(llrs, 127, bytes);
+}
+
+static uint8_t output(const @TOP@_work *work, int32_t column)
+{
+    enum { DECISION, POSTERIOR, EXTRINSIC } kind = @OUTPUT_KIND@;
+    int8_t bytes[WIDTH];
+    if (kind == DECISION) return (uint8_t)decided(work, column);
+    soft(work, column, kind == EXTRINSIC, bytes);
+    return (uint8_t)bytes[0];
+}
+
+static int run(@TOP@_work *work, const int8_t *llrs, int32_t count, const uint8_t *syndrome, int options, uint8_t *bits)
+{
+    int limit = options & @MACRO@_ITERATIONS, may_stop = !(options & @MACRO@_NO_EARLY_STOP), status = 0;
+    int32_t i, a;
+    if (!choose(work, options)) return @MACRO@_UNKNOWN_CODE;
+    for (i = 0; i < WIDTH * work->n; i += WIDTH) {
+        value given[WIDTH];
+        for (a = 0; a < WIDTH; a++) given[a] = i + a < count ? llrs[i + a] : 0;
+        limit_costs(given, LLR_MAX, work->input + i);
+    }
+    for (i = 0; i < work->m; i++) work->syndrome[i] = (uint8_t)(syndrome ? syndrome[i] % FIELD : 0);
+#if PASSES
+    begin(work);
+    if (may_stop && flip(work)) status = @MACRO@_SETTLED | @MACRO@_CONVERGED;
+#endif
+    if (!status) {
+        begin(work);
+        status = iterate(work, limit ? limit : DEFAULT_LIMIT, may_stop);
+    }
+    for (i = 0; i < work->outputs; i++) bits[i] = output(work, @OUTPUT_COLUMN@);
+    if (count < 1 || (count - 1) / (WIDTH * @MACRO@_BEAT) != (work->n - 1) / @MACRO@_BEAT) status |= @MACRO@_BAD_LENGTH;
+    return status;
+}
+
 int @TOP@_decode(@TOP@_work *work, const int8_t *llrs, int32_t count, int options, uint8_t *bits)
 {
-    int limit = options & @MACRO@_ITERATIONS, status;
-    int32_t i;
-    for (i = 0; i < @MACRO@_N; i++) {
-        int llr = i < count ? llrs[i] : 0;
-        work->posterior[i] = (@VALUE@)(llr > LLR_MAX ? LLR_MAX : llr < -LLR_MAX ? -LLR_MAX : llr);
-    }
-    for (i = 0; i < @MACRO@_EDGES; i++) work->landed[i] = 0;
-    status = iterate(work, limit ? limit : DEFAULT_LIMIT, !(options & @MACRO@_NO_EARLY_STOP));
-    for (i = 0; i < @MACRO@_OUTPUT_BITS; i++) bits[i] = work->posterior[@OUTPUT_COLUMN@] < 0;
-    return count < 1 || (count - 1) / @MACRO@_BEAT + 1 != BEATS ? status | @MACRO@_BAD_LENGTH : status;
+    return run(work, llrs, count, 0, options, bits);
 }
+
+#if !PASSES
+int @TOP@_decode_to(
+    @TOP@_work *work, const int8_t *llrs, int32_t count, const uint8_t *syndrome, int options, uint8_t *bits)
+{
+    return run(work, llrs, count, syndrome, options, bits);
+}
+
+void @TOP@_soft(const @TOP@_work *work, int8_t *posteriors, int8_t *extrinsics)
+{
+    int32_t i;
+    for (i = 0; i < work->n; i++) {
+        if (posteriors) soft(work, i, 0, posteriors + WIDTH * i);
+        if (extrinsics) soft(work, i, 1, extrinsics + WIDTH * i);
+    }
+}
+#endif
 
 int @TOP@_dpi(const char *llrs, int count, int options, char *bits)
 {

@@ -5,9 +5,14 @@
 
 #include <stdint.h>
 
-#define @MACRO@_N @N@ /* LLRs in a frame */
-#define @MACRO@_OUTPUT_BITS @OUTPUT_BITS@ /* bits in a result: the @OUTPUT@ */
-#define @MACRO@_BEAT @BEAT@ /* LLRs in one of the core's transfers */
+#define @MACRO@_FIELD @FIELD@ /* a column has one LLR less than this: ln(P(0) / P(a)) for a = 1, 2, ... */
+#define @MACRO@_CODES @CODES@ /* in the core; with several, the sizes below are the largest of any */
+#define @MACRO@_N @N@ /* columns of H */
+#define @MACRO@_M @M@ /* rows of H */
+#define @MACRO@_LLRS @LLRS@ /* in a frame */
+#define @MACRO@_OUTPUT_BITS @OUTPUT_BITS@ /* columns in a result: the @OUTPUT@ */
+#define @MACRO@_BEAT @BEAT@ /* columns in one of the core's transfers */
+#define @MACRO@_FLIPPING @FLIPPING@ /* whether bit flipping comes before min-sum */
 #define @MACRO@_EDGES @EDGES@ /* ones in H */
 #define @MACRO@_LLR_SCALE @LLR_SCALE@ /* an input is round(this * ln(P(0) / P(1))) */
 
@@ -18,25 +23,55 @@
 #define @MACRO@_ITERATIONS 0x7f /* the iterations begun */
 #define @MACRO@_CONVERGED 0x80 /* all decided bits together satisfy every check */
 #define @MACRO@_BAD_LENGTH 0x100 /* the LLRs took more or fewer transfers than a frame does */
+#define @MACRO@_SETTLED 0x200 /* bit flipping settled the frame */
+#define @MACRO@_UNKNOWN_CODE 0x400 /* the options name no code of the core, and nothing was decoded */
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* Working memory. It needs no setting up and keeps nothing between frames. Give each thread its own. */
+/* Working memory. It needs no setting up and no frame depends on an earlier one. Give each thread its own. */
 typedef struct {
-    @VALUE@ posterior[@MACRO@_N];
-    @VALUE@ in_flight[@MACRO@_EDGES];
-    int8_t landed[@MACRO@_EDGES];
+    @VALUE@ posterior[@MACRO@_LLRS];
+    @VALUE@ in_flight[(@MACRO@_FIELD - 1) * @MACRO@_EDGES];
+    int8_t landed[(@MACRO@_FIELD - 1) * @MACRO@_EDGES];
+    int8_t input[@MACRO@_LLRS];
+    uint8_t syndrome[@MACRO@_M];
+#if @MACRO@_FLIPPING
+    uint8_t failed[@MACRO@_N];
+#endif
+    int32_t n, m, outputs;
+#if @MACRO@_CODES > 1
+    int32_t instructions;
+    uint32_t row_starts[@MACRO@_M + 1], edge_columns[@MACRO@_EDGES], program[@INSTRUCTIONS@];
+    uint32_t message_columns[@MACRO@_OUTPUT_BITS];
+#endif
 } @TOP@_work;
 
+#if @MACRO@_CODES > 1
+/* Bits 15:8 of the options are the code's number, and bits 23:16 its block rows, or 0 for all. These give the LLRs of
+ * such a frame and the bytes of its result, or 0 for an unknown code. */
+int32_t @TOP@_llrs(int options);
+int32_t @TOP@_outputs(int options);
+#endif
+
 /* Decodes `count` LLRs, of which a positive one means bit 0, and returns the status. As in the core, a short frame is
- * filled with zeros and a long one is cut. Writes @MACRO@_OUTPUT_BITS bytes to `bits`, each 0 or 1. */
+ * filled with zeros and a long one is cut. Writes @MACRO@_OUTPUT_BITS bytes to `bits`: each is a decided bit or
+ * symbol, or if the core gives soft values, one of those in two's complement. */
 int @TOP@_decode(@TOP@_work *work, const int8_t *llrs, int32_t count, int options, uint8_t *bits);
 
-/* The same, with the working memory on the stack and the types of SystemVerilog's DPI:
+#if !@MACRO@_FLIPPING
+/* The same, but seeks a word with this syndrome, which has a byte for each row of H. */
+int @TOP@_decode_to(
+    @TOP@_work *work, const int8_t *llrs, int32_t count, const uint8_t *syndrome, int options, uint8_t *bits);
+
+/* The soft values of the frame that `work` decoded last: @MACRO@_LLRS of each kind. Either pointer may be null. */
+void @TOP@_soft(const @TOP@_work *work, int8_t *posteriors, int8_t *extrinsics);
+#endif
+
+/* @TOP@_decode with the working memory on the stack and the types of SystemVerilog's DPI:
  *   import "DPI-C" function int @TOP@_dpi(
- *       input byte llrs[@N@], input int count, input int options, output byte bits[@OUTPUT_BITS@]); */
+ *       input byte llrs[@LLRS@], input int count, input int options, output byte bits[@OUTPUT_BITS@]); */
 int @TOP@_dpi(const char *llrs, int count, int options, char *bits);
 
 #ifdef __cplusplus

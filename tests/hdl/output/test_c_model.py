@@ -11,9 +11,11 @@ import pytest
 from treeldpc.codes import load_code
 from treeldpc.common import tools
 from treeldpc.common.errors import BadInput
-from treeldpc.golden import Design, Schedule, awgn_llrs, decode, quantize, random_codewords
+from treeldpc.golden import Arithmetic, Design, Flipping, Schedule, awgn_llrs, decode, quantize, random_codewords
+from treeldpc.golden.channel import pam_penalty_db
 from treeldpc.hdl import Blueprint, make_blueprint, write_folder
 from treeldpc.hdl.blueprint import Shape
+from treeldpc.hdl.core.port_format import Ports
 from treeldpc.hdl.output.c_model import C_MODEL, c_model_files
 
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
@@ -27,24 +29,39 @@ def compiled(blueprint, folder):
     return ctypes.CDLL(str(folder / "model.so"))
 
 
-def assert_agrees(blueprint, folder, rng, frames=150):
-    design, n, beat = blueprint.design, blueprint.design.code.n, blueprint.shape.beat
-    words = random_codewords(design.code, frames, rng)
-    llrs = quantize(awgn_llrs(design.code, words, rng.uniform(-2, 6, frames), rng), design.arithmetic)
-    llrs[:10] = rng.choice([-128, -1, 0, 127], (10, n))
-    sent = np.hstack([llrs, rng.integers(-128, 128, (frames, 2 * beat))]).astype(np.int8)
-    counts = np.where(rng.random(frames) < 0.8, n, rng.integers(0, n + 2 * beat, frames))
-    limits, keep_going = rng.choice([0, 0, 1, 2, 5], frames), rng.random(frames) < 0.2
-    expected = decode(design, np.where(np.arange(n) < counts[:, None], llrs, 0), limits, ~keep_going)
-    statuses = expected.iterations + 128 * expected.converged + 256 * (-(-counts // beat) != blueprint.beats)
+def assert_agrees(blueprint, model, rng, frames=150, number=0, rows=0):
+    """Half of the frames are any words, with their syndromes, unless the design has bit flipping."""
+    ports = Ports(blueprint, number, rows)
+    design, code, field = ports.design, ports.design.code, ports.design.field
+    size, words = design.frame_llrs, random_codewords(code, frames, rng, field)
+    if not design.flipping:
+        words[::2] = rng.integers(0, field, words[::2].shape)
+    syndromes, ebn0 = code.syndrome(words, field), rng.uniform(-2, 6, frames) + pam_penalty_db(field)
+    llrs = quantize(awgn_llrs(code, words, ebn0, rng, field), design.arithmetic).reshape(frames, size)
+    llrs[:10] = rng.choice([-128, -1, 0, 127], (10, size))
+    sent = np.hstack([llrs, rng.integers(-128, 128, (frames, 2 * ports.in_bytes))]).astype(np.int8)
+    counts = np.where(rng.random(frames) < 0.8, size, rng.integers(0, sent.shape[1], frames))
+    options = rng.choice([0, 0, 1, 2, 5], frames), rng.random(frames) > 0.2
+    seen = np.where(np.arange(size) < counts[:, None], llrs, 0)
+    expected = decode(design, seen, *options, syndromes=None if design.flipping else syndromes)
+    statuses = ports.statuses(expected.results()) + 256 * (-(-counts // ports.in_bytes) != ports.llr_beats)
+    outputs = getattr(expected, ports.result)[:, ports.columns].astype(np.uint8)
 
-    model = getattr(compiled(blueprint, folder), f"{blueprint.top}_dpi")
-    for frame, count, options, bits, status in zip(
-        sent, counts.tolist(), (limits + 128 * keep_going).tolist(), expected.bits, statuses, strict=True
+    work, top = ctypes.create_string_buffer(10**6), blueprint.top
+    for index, (frame, count, user) in enumerate(
+        zip(sent, counts.tolist(), ports.users(*options).tolist(), strict=True)
     ):
-        got = ctypes.create_string_buffer(b"\7" * (blueprint.output_bits + 1), blueprint.output_bits + 1)
-        assert model(frame.tobytes(), count, options, got) == status
-        assert list(got.raw) == [*bits[blueprint.output_columns], 7]
+        got = ctypes.create_string_buffer(b"\7" * (len(ports.columns) + 1), len(ports.columns) + 1)
+        if syndromes[index].any():
+            status = model[f"{top}_decode_to"](work, frame.tobytes(), count, syndromes[index].tobytes(), user, got)
+            soft = [ctypes.create_string_buffer(size) for _ in range(2)]
+            model[f"{top}_soft"](work, *soft)
+            assert [each.raw for each in soft] == [
+                x[index].tobytes() for x in (expected.posteriors, expected.extrinsics)
+            ]
+        else:
+            status = model[f"{top}_dpi"](frame.tobytes(), count, user, got)
+        assert (status, list(got.raw)) == (statuses[index], [*outputs[index], 7])
     return expected
 
 
@@ -53,13 +70,13 @@ def assert_agrees(blueprint, folder, rng, frames=150):
     [
         ("type2_l3_p2s3", {"arch": "ring", "lanes": 1, "beat": 8}, "codeword"),
         ("type2_l3_p2s2", {"arch": "ring", "lanes": 7, "top": "check"}, "message"),
-        ("random_n60_m30_s1", {"arch": "folded", "lanes": 3}, "message"),
-        ("type1a_l3", {"arch": "parallel"}, "codeword"),
+        ("random_n60_m30_s1", {"arch": "folded", "lanes": 3}, "extrinsic"),
+        ("type1a_l3", {"arch": "parallel"}, "posterior"),
     ],
 )
 def test_it_is_the_golden_model_on_each_architecture(code, options, output, tmp_path):
     blueprint = dataclasses.replace(make_blueprint(load_code(code), **options), output=output)
-    expected = assert_agrees(blueprint, tmp_path, np.random.default_rng(1))
+    expected = assert_agrees(blueprint, compiled(blueprint, tmp_path), np.random.default_rng(1))
     assert 0 < expected.converged.mean() < 1
     assert len(set(expected.iterations)) > 3
 
@@ -75,15 +92,28 @@ def test_it_follows_any_schedule_and_arithmetic(seed, irregular_code, any_arithm
     tests = sorted({*rng.integers(period, 2 * period, 3), land.max()})
     start = int(rng.integers(20))
     schedule = Schedule(period, read + start, land + start, np.add(tests, start), rng.choice(tests) + start)
-    design = Design(code, any_arithmetic(rng), schedule, int(rng.integers(1, 9)))
-    assert_agrees(Blueprint(design, Shape("any", 1, int(rng.integers(1, 6)))), tmp_path, rng)
+    arithmetic = dataclasses.replace(any_arithmetic(rng), field=(2, 3, 2, 5, 7, 11)[seed % 6])
+    design = Design(code, arithmetic, schedule, int(rng.integers(1, 9)))
+    blueprint = Blueprint(design, Shape("any", 1, int(rng.integers(1, 6))))
+    assert_agrees(blueprint, compiled(blueprint, tmp_path), rng)
+
+
+def test_it_flips_bits_first(tmp_path):
+    code, rng = load_code("type2_l3_p2s2"), np.random.default_rng(1)
+    tables = [1, 2, 2, 3, 4, 5, 6], np.sort(rng.integers(3, 6, (2, 2, 8))), np.arange(1, 9), rng.integers(2, 9, 16)
+    flipping = Flipping(*(np.asarray(table).tolist() for table in tables))
+    design = Design(code, Arithmetic(4, 3, 1, 0.5), Schedule.layered(code), 5, flipping)
+    blueprint = Blueprint(design, Shape("any", 1, 4))
+    assert 0.2 < assert_agrees(blueprint, compiled(blueprint, tmp_path), rng, 400).settled.mean() < 0.6
 
 
 def test_it_is_cpp_too_keeps_no_state_and_needs_no_library(tmp_path):
     compiled(make_blueprint(load_code("type2_l3_p2s2"), top="my_core"), tmp_path)
     tools.run("c++", ["-x", "c++", *STRICT, "-fno-stack-protector", "-c", "model.c"], cwd=tmp_path)
     symbols = [line.split()[-2:] for line in tools.run("nm", ["model.o"], cwd=tmp_path).stdout.splitlines()]
-    assert {name.lstrip("_") for kind, name in symbols if kind.isupper()} == {"my_core_decode", "my_core_dpi"}
+    assert {name.lstrip("_") for kind, name in symbols if kind.isupper()} == {
+        f"my_core_{name}" for name in ("decode", "decode_to", "soft", "dpi")
+    }
     assert not {kind for kind, _ in symbols} & set("bd")
 
 
