@@ -33,6 +33,11 @@ class Decoded(_Answers):
         """Zeros, to be filled in."""
         return cls(np.zeros((frames, n), np.uint8), np.zeros(frames, np.int64), np.zeros(frames, bool)).having(**more)
 
+    @classmethod
+    def of(cls, results: dict[str, np.ndarray]) -> Self:
+        """The inverse of `results`."""
+        return cls(*(results[name] for name in cls._fields)).having(**results)
+
     def having(self, **results: Any) -> Self:
         """The same answers, with these results added or replaced."""
         results = self.results() | results

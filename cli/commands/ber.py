@@ -31,8 +31,9 @@ from treeldpc.sim.montecarlo.table import live_table, table
 from treeldpc.sim.montecarlo.tally import Stop, Tally
 from treeldpc.sim.montecarlo.workers import chosen_workers
 
-from ..arguments.code import code_from, named_folder
+from ..arguments.code import named_folder
 from ..arguments.design import add_design_options, add_destination, blueprint_from
+from ..arguments.member import add_member_options, has_several, member_code, member_from
 from ..arguments.outputs import check_output, files_of
 from ..arguments.simulation import add_scheduler_option, add_simulation_options, levels
 from ..arguments.values import integer, number
@@ -68,6 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--failures", type=given_path, metavar="FILE", help="keep the first failing frames of each point, as JSON")
     add("--fresh", action="store_true", help="start again, replacing the file")
     add("--port", metavar="P", help="run on the tester of the board at this serial port")
+    add_member_options(parser)
     add_simulation_options(parser)
     add_scheduler_option(parser)
 
@@ -169,17 +171,17 @@ def _design(args: argparse.Namespace) -> tuple[AnyDesign, Blueprint | None]:
         stored = load_folder(folder) if (folder := named_folder(args)) else None
         limit, field = (stored.design.max_iterations, stored.design.field) if stored else (DEFAULT_ITERATIONS, 2)
         settings = args.schedule or "flooding", args.max_iterations or limit, args.scale or 1.0, args.offset or 0.0
-        return FloatingDesign(code_from(args), decoder, *settings, args.field or field), stored
+        return FloatingDesign(member_code(args), decoder, *settings, args.field or field), stored
     if args.schedule:
         _refuse(args, _HARDWARE, "sets a schedule, and so does --schedule")
-    blueprint = blueprint_from(args) if named_folder(args) or not args.schedule else None
-    design = blueprint.design if blueprint else _without_hardware(args)
+    blueprint = blueprint_from(args) if named_folder(args) or has_several(args) or not args.schedule else None
+    design = blueprint.design_for(*member_from(args, blueprint)) if blueprint else _without_hardware(args)
     return replace(design, schedule=_IDEAL[args.schedule](design.code)) if args.schedule else design, blueprint
 
 
 def _without_hardware(args: argparse.Namespace) -> Design:
     """The default arithmetic, for an ideal schedule, which needs no core to be planned."""
-    code, field = code_from(args), args.field or 2
+    code, field = member_code(args), args.field or 2
     given = {name: getattr(args, name) for name in (*_QUANTISER, "scale", "offset")}
     arithmetic = default_arithmetic(code, field=field, **given)
     check_decodable(code, field)
@@ -215,7 +217,7 @@ def _source(
     if blueprint and args.port is not None:
         from treeldpc.boards import Instrument
 
-        with Instrument(args.port, blueprint.design, output=blueprint.output) as board:
+        with Instrument(args.port, blueprint) as board:
             yield BoardSource(board, args.seed)
     else:
         simulation.warm_up()

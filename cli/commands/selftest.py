@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Report:
     blueprint, connection = _virtual(args) if args.virtual else (blueprint_from(args), nullcontext(args.port))
     findings = Findings()
-    with connection as port, Instrument(port, blueprint.design, output=blueprint.output) as board:
+    with connection as port, Instrument(port, blueprint) as board:
         with step("Comparing with the model", lambda: f"{findings.frames + findings.tester_frames:,} frames"):
             self_test(board, args.frames, args.seed, findings)
 

@@ -5,6 +5,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
+from treeldpc.common.errors import BadInput
 from treeldpc.common.progress import step, warn
 from treeldpc.golden import Arithmetic
 from treeldpc.hdl.output.generate import write_folder
@@ -36,6 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     blueprint = blueprint_from(args)
+    if len(blueprint.codes) > 1:
+        raise BadInput("tune takes a core of one code; tune one of these, and give the options that it prints to gen")
     folder = args.output or Path("build", f"{default_folder(args, blueprint).resolve().name}-tuned")
     check_folder(folder)
     family = board_from(args, blueprint).target.family

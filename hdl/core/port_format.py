@@ -36,7 +36,7 @@ def pack_bits(bits: NDArray[np.uint8], beat: int) -> NDArray[np.uint8]:
 
 def unpack_bits(beats: NDArray[np.uint8], beat: int, n: int) -> NDArray[np.uint8]:
     """The inverse of `pack_bits`."""
-    return np.unpackbits(beats, axis=2, count=beat, bitorder="little").reshape(len(beats), -1)[:, :n]
+    return np.unpackbits(beats, axis=2, count=beat, bitorder="little").reshape(-1, beats.shape[1] * beat)[:, :n]
 
 
 @dataclass(frozen=True)
@@ -135,8 +135,10 @@ class Ports:
         self, llrs: NDArray[np.int8], syndromes: NDArray[np.uint8] | None = None, spare: int = 0
     ) -> NDArray[np.uint8]:
         """Whole input frames, with the byte `spare` wherever the core must ignore what it gets."""
+        if syndromes is not None and syndromes.any() and not self.takes_syndromes:
+            raise BadInput("this core takes no syndromes; generate it with --syndrome-input")
         frames = np.full((len(llrs), self.in_beats * self.in_bytes), spare, np.uint8)
-        frames[:, : self.design.frame_llrs] = llrs.reshape(len(llrs), -1)
+        frames[:, : self.design.frame_llrs] = llrs.reshape(len(llrs), self.design.frame_llrs)
         if self.takes_syndromes:
             tail = frames[:, self.llr_beats * self.in_bytes :]
             bits = np.unpackbits(tail, axis=1, bitorder="little")
@@ -167,9 +169,18 @@ class Ports:
         """The inverse of `packed`."""
         if self.column_bits == 1:
             return unpack_bits(frames, self.blueprint.shape.beat, len(self.columns))
-        values = frames.reshape(len(frames), -1, self.column_bits // 8)[:, : len(self.columns)]
+        room = self.out_beats * self.blueprint.shape.beat
+        values = frames.reshape(-1, room, self.column_bits // 8)[:, : len(self.columns)]
         return (values[..., 0] if self.column_bits == 8 else values).astype(np.int8 if self.is_soft else np.uint8)
 
     def statuses(self, results: Mapping[str, np.ndarray]) -> NDArray[np.int64]:
         """`m_axis_tuser` of the last beat, for frames of the right length."""
         return results["iterations"] | CONVERGED * results["converged"] | SETTLED * results.get("settled", 0)
+
+    def results(self, frames: NDArray[np.uint8], statuses: NDArray[np.int64]) -> dict[str, np.ndarray]:
+        """What output frames say, for `columns`. Extrinsic values leave the bits unknown, so there are none."""
+        values = self.unpacked(frames)
+        bits = (values < 0) if self.result == "posteriors" else values[:, :0]
+        results = {"iterations": statuses & ITERATIONS, "converged": statuses & CONVERGED != 0}
+        results |= {"settled": statuses & SETTLED != 0} if self.design.flipping else {}
+        return {"bits": bits.astype(np.uint8), **results, self.result: values}

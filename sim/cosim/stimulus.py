@@ -114,7 +114,8 @@ class _Cases:
         rng, top = self._rng, self._design.arithmetic.llr_max
         values = [list(range(-128, 128)), [-128, 127], [-128, -top - 1, -top, 0, top, min(top + 1, 127), 127]]
         llrs = rng.choice(values[rng.integers(len(values))], self._size)
-        return _Content("random extreme LLRs", llrs, rng.integers(0, 2, self._code.m, np.uint8))
+        syndrome = rng.integers(0, 2, self._code.m, np.uint8)
+        return _Content("random extreme LLRs", llrs, syndrome if self._ports.takes_syndromes else None)
 
     def _spoilt(self, word: NDArray[np.uint8], errors: int) -> NDArray[np.int64]:
         """The unit LLRs of a word with up to so many wrong symbols."""

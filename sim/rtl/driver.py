@@ -14,9 +14,9 @@ from treeldpc.common.errors import BadInput, CheckFailed
 from treeldpc.common.processes import run_process, scratch_folder
 from treeldpc.golden import Decoded
 from treeldpc.golden.model import checked_inputs
-from treeldpc.golden.symbols import checked_syndromes, likeliest
+from treeldpc.golden.symbols import checked_syndromes
 from treeldpc.hdl.blueprint import Blueprint
-from treeldpc.hdl.core.port_format import CONVERGED, ITERATIONS, SETTLED, Ports
+from treeldpc.hdl.core.port_format import Ports
 from treeldpc.hdl.output.stored import VERILOG
 
 from ..cosim.script import RULES
@@ -113,12 +113,12 @@ class Driver:
         traffic = _traffic(ports, llrs, max_iterations, early_stop, syndromes)
         records, output = self.exchange(traffic, gaps=gaps, stalls=stalls, seed=seed)
         frames = output.reshape(len(records), ports.out_beats, ports.out_bytes)
-        values, status = ports.unpacked(frames), records["status"]
-        decoded = _decoded(ports, values, status)
-        stray = (ports.statuses(decoded.results()) != status) | (ports.packed(values) != frames).any(axis=(1, 2))
+        results = ports.results(frames, records["status"])
+        stray = ports.statuses(results) != records["status"]
+        stray |= (ports.packed(results[ports.result]) != frames).any(axis=(1, 2))
         if stray.any():
             raise BrokenRule(int(stray.argmax()), "an output bit that must be 0 is 1", self._folder)
-        return Streamed(decoded, *(records[name] for name in _RECORD))
+        return Streamed(Decoded.of(results), *(records[name] for name in _RECORD))
 
     def exchange(
         self, traffic: Traffic, *, gaps: float = 0.0, stalls: float = 0.0, seed: int = 1
@@ -179,18 +179,7 @@ def _traffic(
     frames, limits, may_stop = checked_inputs(ports.design, llrs, max_iterations, early_stop)
     if not len(frames):
         raise BadInput("there are no frames; give at least one")
-    if syndromes is not None and not ports.takes_syndromes:
-        raise BadInput("this core takes no syndromes; generate it with --syndrome-input")
     inputs = frames if frames.dtype == np.int8 else np.clip(frames.astype(np.int64), -128, 127).astype(np.int8)
     data = ports.inputs(inputs, checked_syndromes(ports.design.code, ports.design.field, syndromes, len(frames)))
     heads = np.broadcast_arrays(ports.users(max_iterations, may_stop), ports.in_beats, ports.out_beats)
     return Traffic(np.column_stack(heads), data, frame_clocks(ports, int(limits.max())))
-
-
-def _decoded(ports: Ports, values: np.ndarray, status: NDArray[np.int64]) -> Decoded:
-    results = {"bits": np.zeros((len(values), 0), np.uint8), ports.result: values}
-    if ports.result == "posteriors":
-        results["bits"] = likeliest(values.reshape(*values.shape[:2], -1))
-    if ports.design.flipping:
-        results["settled"] = status & SETTLED != 0
-    return Decoded(results["bits"], status & ITERATIONS, status & CONVERGED != 0).having(**results)

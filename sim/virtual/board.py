@@ -10,14 +10,14 @@ from importlib import resources
 from pathlib import Path
 from typing import NoReturn, Self
 
-from treeldpc.boards.catalog import Board, find_board
+from treeldpc.boards.catalog import Board, board_of, find_board
 from treeldpc.boards.flow.bitstream import board_sources
-from treeldpc.boards.link.cost import tester_resources
 from treeldpc.boards.link.protocol import BAUD
-from treeldpc.common.errors import CheckFailed
+from treeldpc.common.errors import BadInput, CheckFailed
 from treeldpc.common.progress import notice
 from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.plan.target import DEFAULT_TARGET
+from treeldpc.hdl.tester.limits import Sizes
 
 from ..rtl.build import build_simulator
 
@@ -39,16 +39,19 @@ def virtual_board(
 
 
 def own_board(blueprint: Blueprint) -> Board:
-    """The board that the design was sized for."""
-    return find_board(blueprint.board or DEFAULT_TARGET.name, quiet=True)
+    """The board that the design was sized for, or the usual one in place of a bare part."""
+    board = board_of(blueprint)
+    return board if board.wired else find_board(DEFAULT_TARGET.name, quiet=True)
 
 
 def build_board(folder: Path, blueprint: Blueprint, board: Board, tester: bool | None) -> Path:
     """The simulator of the Verilog that a bitstream is made from."""
     if tester is None:
-        tester = tester_resources(blueprint, board.device.family) is not None
-        if not tester:
-            notice(f"Leaving out the error-rate tester: {blueprint.design.code.name} is too large for one.")
+        try:
+            tester = bool(Sizes.of(blueprint))
+        except BadInput as reason:
+            notice(f"Leaving out the error-rate tester: {str(reason).partition(';')[0]}.")
+            tester = False
     return build_harness(board_sources(folder, blueprint, board, tester))
 
 

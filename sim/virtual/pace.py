@@ -15,6 +15,6 @@ def tester_cycles(folder: Path, blueprint: Blueprint, ebn0_db: float, frames: in
     """The core's clocks a frame over one run of the tester on a virtual board, from its start to its stop."""
     board = own_board(blueprint)
     with Simulation(build_board(folder, blueprint, board, tester=True), board, undisturbed=True) as simulation:
-        with Instrument(simulation.port, blueprint.design, _TIMEOUT, output=blueprint.output) as instrument:
+        with Instrument(simulation.port, blueprint, _TIMEOUT) as instrument:
             [counts] = deque(instrument.run_tester(ebn0_db, seed=seed, max_frames=frames), maxlen=1)
     return simulation.testing_clocks / counts.frames

@@ -5,7 +5,8 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from treeldpc.hdl.blueprint import Blueprint
-from treeldpc.hdl.core.decoder import port_signature
+from treeldpc.hdl.core.decoder import signature_of
+from treeldpc.hdl.core.port_format import Ports
 from treeldpc.hdl.lib.logic import register
 from treeldpc.hdl.lib.replica import replica
 from treeldpc.hdl.lib.skid import SkidBuffer
@@ -25,7 +26,9 @@ class Core(wiring.Component):
 
     def __init__(self, blueprint: Blueprint, identity: Identity, tester: wiring.Signature | None) -> None:
         self._blueprint, self._identity, self._tester = blueprint, identity, tester
-        self._decoder = port_signature(blueprint.shape.beat).create(path=("decoder",))
+        self._decoder = signature_of(blueprint).create(path=("decoder",))
+        self._ports = Ports(blueprint)
+        self._kept_bits = 8 if blueprint.syndrome_input else blueprint.design.arithmetic.llr_bits  # of a byte
         self._mode = Signal(2, init=Mode.RESET, name="mode")
         super().__init__({"bus": In(BUS), "testing": Out(1)})
 
@@ -36,7 +39,7 @@ class Core(wiring.Component):
         with m.If(responder.done(Op.MODE)):
             m.d.sync += self._mode.eq(bus.data)
         with m.If(responder.done(Op.OPTIONS)):
-            m.d.sync += decoder.s_axis_tuser.eq(bus.data)
+            m.d.sync += decoder.s_axis_tuser.eq(Cat(bus.data, decoder.s_axis_tuser))
 
         reset = replica(m, "decoder_reset", self._mode == Mode.RESET)
         m.submodules.decoder = _instance(self._blueprint.top, decoder, reset)
@@ -50,8 +53,8 @@ class Core(wiring.Component):
         return m
 
     def _serve_host(self, m: Module, responder: Responder) -> stream.Interface:
-        bus, decoder, blueprint = self.bus, self._decoder, self._blueprint
-        frames = HostFrames(blueprint.shape.beat, blueprint.design.arithmetic.llr_bits)
+        bus, decoder, ports = self.bus, self._decoder, self._ports
+        frames = HostFrames(ports.in_bytes, self._kept_bits, self._blueprint.shape.beat * ports.column_bits)
         m.submodules.frames = ResetInserter(register(m, "not_host", self._mode != Mode.HOST))(frames)
         final = register(m, "final", bus.index == 0)
         m.d.comb += [
@@ -110,8 +113,8 @@ class Core(wiring.Component):
         return skid.o
 
     def _feed(self, m: Module, llrs: stream.Interface) -> None:
-        decoder, width = self._decoder, self._blueprint.design.arithmetic.llr_bits
-        levels = (llrs.p.data.word_select(lane, width) for lane in range(self._blueprint.shape.beat))
+        decoder, width = self._decoder, self._kept_bits
+        levels = (llrs.p.data.word_select(lane, width) for lane in range(self._ports.in_bytes))
         m.d.comb += [
             decoder.s_axis_tdata.eq(Cat(Cat(level, level[-1].replicate(8 - width)) for level in levels)),
             decoder.s_axis_tlast.eq(llrs.p.last),

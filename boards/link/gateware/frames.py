@@ -15,17 +15,17 @@ class HostFrames(wiring.Component):
     beat stays for its status to be read, until `finish`.
     """
 
-    def __init__(self, beat: int, llr_bits: int) -> None:
-        self._beat = beat
-        llrs = stream.Signature(data.StructLayout({"data": beat * llr_bits, "last": 1}))
+    def __init__(self, in_bytes: int, llr_bits: int, out_bits: int) -> None:
+        self._in_bytes = in_bytes
+        llrs = stream.Signature(data.StructLayout({"data": in_bytes * llr_bits, "last": 1}))
         incoming = {"push": In(1), "llr": In(llr_bits), "ends": In(1), "llrs": Out(llrs)}
-        outgoing = {"pull": In(1), "finish": In(1), "bits": In(beat), "last": In(1), "byte": Out(8), "take": Out(1)}
-        super().__init__({**incoming, **outgoing})
+        outgoing = {"pull": In(1), "finish": In(1), "bits": In(out_bits), "last": In(1)}
+        super().__init__({**incoming, **outgoing, "byte": Out(8), "take": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         gathered = Signal(len(self.llrs.p.data), reset_less=True)
-        _, full = position(m, "llr", self.push, self._beat)
+        _, full = position(m, "llr", self.push, self._in_bytes)
         m.d.comb += self.llrs.p.data.eq(gathered)
         with m.If(self.llrs.ready):
             m.d.sync += self.llrs.valid.eq(0)
@@ -36,7 +36,7 @@ class HostFrames(wiring.Component):
                 self.llrs.p.last.eq(self.ends),
             ]
 
-        index, spent = position(m, "byte", self.pull, ceil_div(self._beat, 8))
+        index, spent = position(m, "byte", self.pull, ceil_div(len(self.bits), 8))
         m.d.comb += [
             self.byte.eq(self.bits.word_select(index, 8)),
             self.take.eq((self.pull & spent & ~self.last) | self.finish),

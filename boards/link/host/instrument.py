@@ -4,25 +4,28 @@ import struct
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from treeldpc.common.errors import BadInput
-from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Decoded, Design
 from treeldpc.golden.model import checked_inputs
+from treeldpc.golden.symbols import checked_syndromes, limited
 from treeldpc.golden.tester import LIMIT_BITS, MAX_FRAMES, Counts, Stream
-from treeldpc.hdl.blueprint import core_fingerprint, output_columns
+from treeldpc.hdl.blueprint import OUTPUTS, SOFT_OUTPUTS, Blueprint, Shape
+from treeldpc.hdl.core.port_format import ITERATIONS, Ports
 
-from ..protocol import FINGERPRINT_DIGITS, IDENTITY_BYTES, PACKET_BYTES, TABLE_OPS, Feature, Identity, Mode, Op
+from ..protocol import IDENTITY_BYTES, PACKET_BYTES, TABLE_OPS, Feature, Identity, Mode, Op
 from .transport import Access, LinkLost, Transport, read, write
 
 DEFAULT_TIMEOUT = 5.0
 
 _CHUNK = 240  # bytes of a frame in one operation: two fill a packet
 _CLOCKS_A_BYTE = 24  # of the slowest core, which is a virtual board's
+_STATUS_BYTES = 2
 _LIMIT_BYTES = LIMIT_BITS // 8
 _COUNTERS = struct.Struct(f"<{len(Counts._fields)}QB")
 _IN_TESTER_MODE, _DONE = 1, 2
@@ -51,28 +54,28 @@ class _Run(NamedTuple):
 class Instrument:
     """A board on a serial port that holds `design`. Use it in a `with` block, or `close` it.
 
-    `output` is the core's, "codeword" or "message", and `columns` are those of H whose bits the board then gives.
-    Raises Missing if there is no such port and BadInput if the board holds another design. Any call raises LinkLost
-    if the port goes away, or gives no sound reply for `timeout` seconds.
+    Give the core's `Blueprint`; or for a core of one code without a syndrome input, its `Design` and its `output`.
+    `columns` are those of H that the board gives, for its code 0. Raises Missing if there is no such port and BadInput
+    if the board holds another design. Any call raises LinkLost if the port goes away, or gives no sound reply for
+    `timeout` seconds.
     """
 
     def __init__(
-        self, port: str, design: Design, timeout: float = DEFAULT_TIMEOUT, *, output: str = "codeword"
+        self, port: str, design: Design | Blueprint, timeout: float = DEFAULT_TIMEOUT, *, output: str | None = None
     ) -> None:
-        self.design, self.output = design, output
-        self.columns = output_columns(design.code, output)
+        core = design if isinstance(design, Blueprint) else Blueprint(design, Shape("unknown", 1, 1))
+        self.blueprint = replace(core, output=output or core.output)
+        self.design, self.output, self.columns = core.design, self.blueprint.output, self.blueprint.output_columns
         self._run: _Run | None = None
         self._transport = Transport(str(port), timeout)
         try:
             [identity] = self._transport.transact([read(Op.IDENTITY, IDENTITY_BYTES)])
             self._identity = Identity.unpack(identity[::-1])
             self._check_design()
+            self.blueprint = replace(self.blueprint, shape=replace(core.shape, beat=self.beat))
         except BaseException:
             self.close()
             raise
-        self._beats = ceil_div(design.code.n, self.beat)
-        self._output_beats = ceil_div(len(self.columns), self.beat)
-        self._beat_bytes = ceil_div(self.beat, 8)
 
     def __enter__(self) -> Self:
         return self
@@ -99,25 +102,41 @@ class Instrument:
         """How often a packet was lost or damaged, or its reply late."""
         return self._transport.retries
 
-    def decode(self, llrs: ArrayLike, max_iterations: ArrayLike = 0, early_stop: ArrayLike = True) -> Decoded:
-        """What `treeldpc.golden.decode` does, on the board, giving the bits in `columns`. It ends a tester's run."""
-        frames, limits, may_stop = checked_inputs(self.design, llrs, max_iterations, early_stop)
-        llr_max, count = self.design.arithmetic.llr_max, len(frames)
-        bits = np.zeros((count, len(self.columns)), np.uint8)
-        result = Decoded(bits, np.zeros(count, np.int64), np.zeros(count, bool))
+    def decode(
+        self,
+        llrs: ArrayLike,
+        max_iterations: ArrayLike = 0,
+        early_stop: ArrayLike = True,
+        *,
+        syndromes: ArrayLike | None = None,
+        number: int = 0,
+        rows: int = 0,
+    ) -> Decoded:
+        """What `treeldpc.golden.decode` does, on the board, with the results that its core gives.
+
+        `number` and `rows` choose among a core's codes. It ends a tester's run.
+        """
+        ports = Ports(self.blueprint, number, rows)
+        design, size = ports.design, ports.out_beats * ports.out_bytes
+        frames, limits, may_stop = checked_inputs(design, llrs, max_iterations, early_stop)
+        targets, users = (
+            checked_syndromes(design.code, design.field, syndromes, len(frames)),
+            ports.users(limits, may_stop),
+        )
+        answers = np.zeros((len(frames), size + _STATUS_BYTES), np.uint8)
         self._run = None
 
-        together = max(1, (PACKET_BYTES - 32) // (self._beats * self.beat + 12))  # about a packet is tried again
-        for start in range(0, count, together):
-            batch = range(start, min(count, start + together))
-            accesses = []
-            for i in batch:
-                levels = np.clip(frames[i].astype(np.float64), -llr_max, llr_max).astype(np.int8)
-                accesses += [_options(limits[i], may_stop[i]), *self._decoding(levels, int(limits[i]))]
-            answers = np.frombuffer(self._afresh(Mode.HOST, accesses), np.uint8).reshape(len(batch), -1)
-            result.bits[batch] = self._bits(answers[:, :-1])
-            result.converged[batch], result.iterations[batch] = np.divmod(answers[:, -1], 0x80)
-        return result
+        together = max(
+            1, (PACKET_BYTES - 32) // (ports.in_beats * ports.in_bytes + 14)
+        )  # about a packet is tried again
+        for start in range(0, len(frames), together):
+            batch = slice(start, start + together)
+            symbols = frames[batch].astype(np.float64).reshape(-1, design.code.n, design.arithmetic.symbol_llrs)
+            inputs = ports.inputs(limited(symbols, design.arithmetic.llr_max).astype(np.int8), targets[batch])
+            accesses = [each for pair in zip(inputs, users[batch], strict=True) for each in _decoding(ports, *pair)]
+            answers[batch] = np.frombuffer(self._afresh(Mode.HOST, accesses), np.uint8).reshape(len(inputs), -1)
+        statuses = answers[:, size].astype(np.int64) << 8 | answers[:, size + 1]
+        return Decoded.of(ports.results(answers[:, :size].reshape(-1, ports.out_beats, ports.out_bytes), statuses))
 
     def run_tester(
         self,
@@ -133,10 +152,12 @@ class Instrument:
 
         Yields the counts so far several times a second. Each is exact for the run's first frames.
         """
+        ports = Ports(self.blueprint)
         if not self.has_tester:
             raise BadInput(
                 f"the bitstream on {self._transport.port} has no error-rate tester; rebuild it with --tester, "
-                "with fewer --lanes or for a larger --board if it does not fit"
+                "with fewer --lanes or for a larger --board if it does not fit. Only a binary core of one code, "
+                "without soft output or a syndrome input, can have one"
             )
         if min(max_frames, frame_errors) < 1:
             raise BadInput("the tester needs limits of at least one frame and one frame error")
@@ -146,7 +167,7 @@ class Instrument:
         starts = (-count % MAX_FRAMES for count in (max_frames, frame_errors))  # the limits count up to an overflow
         planes = run.stream.table.astype("<u4").view(np.uint8).reshape(-1, len(TABLE_OPS)).T
         setup = [
-            _options(limit, early_stop),
+            _options(ports, ports.users(limit, early_stop)),
             *(write(op, plane.tobytes()) for op, plane in zip(TABLE_OPS, planes, strict=True)),
             *(write(Op.SEED, bits.tobytes()) for bits in run.stream.seed_bits),
             write(Op.LIMITS, b"".join(start.to_bytes(_LIMIT_BYTES, "little") for start in starts)),
@@ -163,20 +184,24 @@ class Instrument:
         ]
 
     def _check_design(self) -> None:
-        held, design = self._identity, self.design
-        output = "message" if Feature.MESSAGE in held.features else "codeword"
-        if held.fingerprint != core_fingerprint(design, output)[:FINGERPRINT_DIGITS]:
+        held, code = self._identity, self.design.code
+        if self.blueprint.fingerprint.startswith(held.fingerprint):
+            return
+        for output in OUTPUTS:
+            with suppress(BadInput):  # from a core that cannot have this output
+                if replace(self.blueprint, output=output).fingerprint.startswith(held.fingerprint):
+                    break
+        else:
             raise BadInput(
                 f"the board on {self._transport.port} holds a different design: {held.code_name} (n = {held.n}, "
-                f"fingerprint {held.fingerprint[:8]}), not {design.code.name} (n = {design.code.n}, fingerprint "
-                f"{core_fingerprint(design, self.output)[:8]}); give the folder or the options and --board that its "
+                f"fingerprint {held.fingerprint[:8]}), not {code.name} (n = {code.n}, fingerprint "
+                f"{self.blueprint.fingerprint[:8]}); give the folder or the options and --board that its "
                 "bitstream was built with, or flash this design"
             )
-        if output != self.output:
-            raise BadInput(
-                f"the decoder on {self._transport.port} gives the {output}, not the {self.output}; "
-                f"give --output {output}, or flash this design"
-            )
+        raise BadInput(
+            f"the decoder on {self._transport.port} gives the {output}, not the {self.output}; "
+            f"give {'--emit' if output in SOFT_OUTPUTS else '--output'} {output}, or flash this design"
+        )
 
     def _afresh(self, mode: Mode, accesses: list[Access]) -> bytes:
         """Reset the core and carry out `accesses`. The board may have been flashed anew since the last time."""
@@ -186,21 +211,6 @@ class Instrument:
         if identity[::-1] != expected:
             raise LinkLost(f"the board on {self._transport.port} now holds a different design; connect again")
         return b"".join(answers)
-
-    def _decoding(self, levels: NDArray[np.int8], limit: int) -> list[Access]:
-        padded, size = levels.tobytes().ljust(self._beats * self.beat, b"\0"), self._output_beats * self._beat_bytes
-        chunks = [padded[start : start + _CHUNK][::-1] for start in range(0, len(padded), _CHUNK)]
-        wait = (limit + 2) * self.design.schedule.period // _CLOCKS_A_BYTE
-        return [
-            *(write(Op.LLRS, chunk) for chunk in chunks[:-1]),
-            write(Op.LAST_LLRS, chunks[-1]),
-            *(read(Op.BITS, min(_CHUNK, size - start), 0 if start else wait) for start in range(0, size, _CHUNK)),
-            read(Op.STATUS, 1),
-        ]
-
-    def _bits(self, packed: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        words = np.unpackbits(packed.reshape(-1, self._output_beats, self._beat_bytes), axis=2, bitorder="little")
-        return words[..., : self.beat].reshape(len(words), -1)[:, : len(self.columns)]
 
     def _watch(self, run: _Run, setup: list[Access]) -> Iterator[Counts]:
         self._run = None
@@ -229,22 +239,36 @@ class Instrument:
 
     def _failure(self, run: _Run, slot: int) -> Failure:
         """A record is the frame limit's value after that frame, the status and one word."""
-        size, records = _LIMIT_BYTES + 1 + self._beat_bytes, []
+        ports = Ports(self.blueprint)
+        size, records = _LIMIT_BYTES + 1 + ports.out_bytes, []
         together = PACKET_BYTES // (2 * size)
-        for start in range(0, self._output_beats, together):
-            words = range(start, min(self._output_beats, start + together))
+        for start in range(0, ports.out_beats, together):
+            words = range(start, min(ports.out_beats, start + together))
             pairs = ((write(Op.SELECT, struct.pack("<HB", word, slot)), read(Op.FAILURE, size)) for word in words)
             records += [record[::-1] for record in self._transport.transact([a for pair in pairs for a in pair])]
         self._poll(resume=False)  # which notices a reset in between
         frame = (int.from_bytes(records[0][:_LIMIT_BYTES], "little") + run.max_frames - 1) % MAX_FRAMES
         converged, iterations = divmod(records[0][_LIMIT_BYTES], 0x80)
-        [bits] = self._bits(np.frombuffer(b"".join(record[_LIMIT_BYTES + 1 :] for record in records), np.uint8))
+        [bits] = ports.unpacked(np.array([[list(record[_LIMIT_BYTES + 1 :]) for record in records]], np.uint8))
         [sent], [llrs] = run.stream.frames([frame])
         return Failure(frame, sent, llrs, bits, iterations, bool(converged))
 
 
-def _options(limit: int, may_stop: bool) -> Access:
-    return write(Op.OPTIONS, bytes([int(limit) | (0 if may_stop else 0x80)]))
+def _options(ports: Ports, user: ArrayLike) -> Access:
+    return write(Op.OPTIONS, np.array([user], "<u4").tobytes()[: ports.user_bits // 8])
+
+
+def _decoding(ports: Ports, frame: NDArray[np.uint8], user: int) -> list[Access]:
+    data, size = frame.tobytes(), ports.out_beats * ports.out_bytes
+    chunks = [data[start : start + _CHUNK][::-1] for start in range(0, len(data), _CHUNK)]
+    wait = (int(user & ITERATIONS) + 2) * ports.design.schedule.period // _CLOCKS_A_BYTE
+    return [
+        _options(ports, user),
+        *(write(Op.LLRS, chunk) for chunk in chunks[:-1]),
+        write(Op.LAST_LLRS, chunks[-1]),
+        *(read(Op.BITS, min(_CHUNK, size - start), 0 if start else wait) for start in range(0, size, _CHUNK)),
+        read(Op.STATUS, _STATUS_BYTES),
+    ]
 
 
 def _running(run: bool) -> Access:

@@ -1,12 +1,15 @@
 """Holding a board to the model."""
 
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import cycle
 
 import numpy as np
 from numpy.typing import NDArray
 
-from treeldpc.golden import Design, awgn_llrs, decode, quantize, random_codewords, tester
+from treeldpc.golden import awgn_llrs, decode, quantize, random_codewords, tester
+from treeldpc.golden.channel import pam_penalty_db
+from treeldpc.hdl.core.port_format import Ports
 
 from .instrument import Instrument
 
@@ -27,34 +30,41 @@ class Findings:
 def self_test(board: Instrument, frames: int, seed: int, findings: Findings | None = None) -> Findings:
     """Compare `frames` decoded frames, and as many of each of the tester's runs. `findings` is filled in as it goes."""
     findings, rng = findings or Findings(), np.random.default_rng(seed)
+    numbers = rng.permutation(len(board.blueprint.codes)).tolist()
+    batch, turns = min(_BATCH, max(1, frames // len(numbers))), cycle(numbers)
     while findings.frames < frames:
-        _compare_decoding(board, min(_BATCH, frames - findings.frames), rng, findings)
+        ports = Ports(board.blueprint, next(turns))
+        ports = replace(ports, rows=int(rng.choice([0, *ports.row_counts])))
+        _compare_decoding(board, ports, min(batch, frames - findings.frames), rng, findings)
     for ebn0_db, limit, early_stop in _TESTER_RUNS if board.has_tester else ():
         _compare_tester(board, ebn0_db, limit, early_stop, frames, seed, findings)
     return findings
 
 
-def _stimulus(design: Design, count: int, rng: np.random.Generator) -> NDArray[np.int8]:
-    """Codewords from hopeless to clean, and every eighth frame any bytes at all."""
-    code = design.code
-    llrs = rng.integers(-128, 128, (count, code.n), dtype=np.int8)
-    if code.k:
-        noisy = awgn_llrs(code, random_codewords(code, count, rng), rng.uniform(-1, 6, count), rng)
-        llrs = np.where(np.arange(count)[:, None] % 8 == 7, llrs, quantize(noisy, design.arithmetic))
-    return llrs
+def _stimulus(ports: Ports, count: int, rng: np.random.Generator) -> tuple[NDArray[np.int8], NDArray[np.uint8] | None]:
+    """Words from hopeless to clean, and every eighth frame any bytes at all; and their syndromes, if wanted."""
+    design, code, field = ports.design, ports.design.code, ports.design.field
+    words = (
+        rng.integers(0, field, (count, code.n)) if ports.takes_syndromes else random_codewords(code, count, rng, field)
+    )
+    llrs = rng.integers(-128, 128, (count, design.frame_llrs), dtype=np.int8)
+    if design.encoder.k:
+        noisy = awgn_llrs(code, words, rng.uniform(-1, 6, count) + pam_penalty_db(field), rng, field)
+        llrs = np.where(np.arange(count)[:, None] % 8 == 7, llrs, quantize(noisy, design.arithmetic).reshape(count, -1))
+    return llrs, code.syndrome(words, field) if ports.takes_syndromes else None
 
 
-def _compare_decoding(board: Instrument, count: int, rng: np.random.Generator, findings: Findings) -> None:
-    llrs = _stimulus(board.design, count, rng)
+def _compare_decoding(
+    board: Instrument, ports: Ports, count: int, rng: np.random.Generator, findings: Findings
+) -> None:
+    llrs, syndromes = _stimulus(ports, count, rng)
     limits = rng.integers(0, 5, count)
     early_stop = (limits == 0) | (rng.random(count) < 0.7)
-    got, expected = board.decode(llrs, limits, early_stop), decode(board.design, llrs, limits, early_stop)
-    expected = expected._replace(bits=expected.bits[:, board.columns])
+    got = board.decode(llrs, limits, early_stop, syndromes=syndromes, number=ports.number, rows=ports.rows)
+    expected = decode(ports.design, llrs, limits, early_stop, syndromes=syndromes).only(ports.columns)
+    given = {name: values for name, values in got.results().items() if values.size}
     for i in range(count):
-        differing = [
-            name for name in got._fields if not np.array_equal(getattr(got, name)[i], getattr(expected, name)[i])
-        ]
-        if differing:
+        if differing := [name for name in given if not np.array_equal(given[name][i], getattr(expected, name)[i])]:
             findings.differences.append(f"frame {findings.frames + i} differs in its {' and '.join(differing)}")
     findings.frames += count
 

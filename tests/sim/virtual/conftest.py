@@ -34,6 +34,8 @@ DESIGNS = {  # the code, the board, whether it has a tester, and the design's op
     "message": (adapted, "ulx3s-85f", True, {"arch": "folded", "lanes": 2, "beat": 7, "output": "message"}),
     "one beat of message": (scattered, "ulx3s-25f", True, {"arch": "parallel", "beat": 14, "output": "message"}),
     "long": ("random_n1100_m550_s1", "ice40-hx8k", False, {"arch": "folded", "lanes": 1, "beat": 2}),
+    "ternary": ("type2_l3_p3s1", "icebreaker", False, {"field": 3, "arch": "folded", "lanes": 1, "beat": 2}),
+    "soft": (scattered, "icebreaker", False, {"lanes": 1, "beat": 3, "emit": "posterior", "syndrome_input": True}),
     "tiny ecp5": ("type2_l3_p2s1", "ulx3s-12f", True, {"arch": "ring", "lanes": 1, "beat": 2}),
     "tiny ice40": ("type2_l3_p2s1", "icebreaker", True, {"arch": "ring", "lanes": 1, "beat": 2}),
 }
@@ -55,7 +57,7 @@ class Rig(NamedTuple):
         return Simulation(program_of(self), self.board, **options)
 
     def connect(self, port, timeout=PATIENT):
-        return Instrument(port, self.design, timeout, output=self.blueprint.output)
+        return Instrument(port, self.blueprint, timeout)
 
     def llrs(self, count, seed=1):
         code, rng = self.design.code, np.random.default_rng(seed)

@@ -10,6 +10,7 @@ import pytest
 
 from treeldpc.boards import Instrument, LinkLost
 from treeldpc.boards.catalog import find_board
+from treeldpc.boards.link.host.selftest import Findings, self_test
 from treeldpc.codes import load_code
 from treeldpc.common.errors import BadInput, Missing
 from treeldpc.golden import decode, tester
@@ -35,6 +36,15 @@ def test_the_board_equals_the_model(rig_of, host_test, name, frames):
     rig = rig_of(name)
     with rig.start() as simulation:
         assert host_test(simulation.port, rig.design, frames, rig.blueprint.output) == rig.tester
+
+
+@pytest.mark.parametrize("name", ["ternary", pytest.param("soft", marks=pytest.mark.repeat)])
+def test_other_ports_work_through_the_link(rig_of, name):
+    rig = rig_of(name)
+    with rig.start() as simulation, rig.connect(simulation.port) as board:
+        assert self_test(board, 40, seed=1) == Findings(frames=40)
+        nothing = board.decode(np.zeros((0, rig.design.frame_llrs), int))
+        assert (nothing.bits.shape, nothing.posteriors is None) == ((0, rig.design.code.n), name == "ternary")
 
 
 @pytest.mark.parametrize(

@@ -28,9 +28,10 @@ def test_selftest_passes_on_a_port_and_on_its_own_board(rig, simulation, treeldp
 
 def test_selftest_finds_a_board_that_decodes_or_draws_otherwise(rig, simulation, monkeypatch):
     with rig.connect(simulation.port) as board:
-        board.design = replace(rig.design, arithmetic=replace(rig.design.arithmetic, scale=0.2))
+        other = replace(rig.design, arithmetic=replace(rig.design.arithmetic, scale=0.2))
+        board.blueprint = replace(rig.blueprint, design=other)
         assert any("differs in its" in line for line in self_test(board, 40, seed=1).differences)
-        board.design = rig.design
+        board.blueprint = rig.blueprint
         monkeypatch.setattr(tester, "sample", lambda table, draws, sample=tester.sample: sample(table, ~draws))
         differences = self_test(board, 40, seed=1).differences
     assert any("the tester has" in line for line in differences)
