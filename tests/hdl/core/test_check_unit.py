@@ -10,7 +10,9 @@ def packed(values, bits):
     return sum(int(value) % 2**bits << (i * bits) for i, value in enumerate(values))
 
 
-@pytest.mark.parametrize("degree", [1, 2, 3, 4, 5, 6, 9, 17, 21, 33])
+@pytest.mark.parametrize(
+    "degree", [1, 2, 3, 6, 9, *(pytest.param(x, marks=pytest.mark.repeat) for x in (4, 5, 17, 21, 33))]
+)
 @pytest.mark.parametrize("seed", range(2))
 def test_messages_equal_the_models(degree, seed, any_arithmetic):
     rng = np.random.default_rng([degree, seed])

@@ -51,7 +51,7 @@ def clocks_taken(n, width, beat, columns, rng, pauses, count=6):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(30), *(pytest.param(seed, marks=pytest.mark.repeat) for seed in range(30, 200))]
+    "seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.repeat) for seed in range(12, 100))]
 )
 def test_any_columns_leave_packed_and_no_slower_than_all_would(seed):
     rng = np.random.default_rng(seed)

@@ -107,7 +107,7 @@ def test_a_message_at_the_end_costs_only_latency():
     assert clocks == list(range(len(clocks)))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.repeat) for seed in range(4, 8))])
 def test_any_message_columns(seed, irregular_code):
     rng = np.random.default_rng(seed)
     code = irregular_code(rng, 30)
@@ -116,7 +116,7 @@ def test_any_message_columns(seed, irregular_code):
     check(code, int(rng.integers(1, 14)), rng, [0, -1, 0, 2, 0, 0], pauses=0.3)
 
 
-@pytest.mark.parametrize("seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.repeat) for seed in range(8, 24))])
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.repeat) for seed in range(4, 24))])
 def test_any_code_under_stalls_and_wrong_lengths(seed, irregular_code):
     rng = np.random.default_rng(seed)
     code = irregular_code(rng, 30) if seed % 4 else load_code("type2_l3_p2s2")

@@ -7,7 +7,9 @@ from treeldpc.hdl.lib.regroup import regroup
 from treeldpc.hdl.lib.words import STATUS, words
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize(
+    "seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.repeat) for seed in range(12, 40))]
+)
 def test_frames_pass_whole_between_any_widths_under_any_stalls(seed):
     rng = np.random.default_rng(seed)
     n = int(rng.integers(1, 40))

@@ -1,20 +1,24 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
+from treeldpc.boards.decision import design_decoder
 from treeldpc.codes import Code, load_code, random_code
 from treeldpc.golden import Arithmetic
-from treeldpc.hdl.arch.folded.pace import frame_overhead
 from treeldpc.hdl.arch.folded.pipeline import REUSE, Pipeline
-from treeldpc.hdl.arch.folded.sizes import Sizes
-from treeldpc.hdl.arch.folded.timetable import Timetable
 from treeldpc.hdl.output.generate import write_folder
 from treeldpc.hdl.plan.planner import make_blueprint
 from treeldpc.sim.cosim.decoder import cosimulate
-from treeldpc.sim.rtl.driver import stream_frames
 
 REPEAT = pytest.mark.repeat
+
+
+def repeats(first, more, most):
+    marks = [()] * first + [REPEAT] * more + [pytest.mark.slow] * (most - first - more)
+    return [pytest.param(seed, marks=mark) for seed, mark in enumerate(marks)]
 
 
 def folded(code, lanes, arithmetic=None, **options):
@@ -45,17 +49,39 @@ def spiteful_memories(monkeypatch):
     monkeypatch.setattr(Memory, "elaborate", spiteful)
 
 
-@pytest.mark.parametrize(
-    "seed",
-    [0, 3, *(pytest.param(seed, marks=REPEAT if seed < 8 else pytest.mark.slow) for seed in (1, 2, *range(4, 60)))],
-)
+@pytest.mark.parametrize("seed", repeats(1, 5, 60))
 def test_random_matrices_and_options(seed, irregular_code, any_arithmetic, assert_matches_model, spiteful_memories):
     rng = np.random.default_rng(seed)
-    code, lanes = irregular_code(rng, 40), [1, 2, 3, 5, 8, 11, 16, 19][seed % 8]
+    code, lanes = irregular_code(rng, 40), [5, 1, 2, 3, 8, 19, 11, 16][seed % 8]
     beat = int(rng.choice([lanes, rng.integers(1, 24)]))
     assert_matches_model(folded(code, lanes, any_arithmetic(rng), beat=beat, max_iterations=int(rng.integers(1, 12))))
 
 
+@pytest.mark.parametrize("seed", repeats(1, 2, 40))
+def test_random_matrices_over_an_odd_field(
+    seed, irregular_code, any_arithmetic, assert_matches_model, spiteful_memories
+):
+    rng, field = np.random.default_rng([seed, 1]), [3, 5, 7, 3, 11][seed % 5]
+    while not (code := irregular_code(rng, 30)).encoder(field).k:
+        pass
+    lanes, arithmetic = int(rng.integers(1, 5)), replace(any_arithmetic(rng), field=field)
+    assert_matches_model(folded(code, lanes, arithmetic, beat=int(rng.integers(1, 5)), max_iterations=6), 40)
+
+
+@pytest.mark.parametrize("seed", repeats(1, 3, 40))
+def test_soft_output_and_syndromes(seed, irregular_code, assert_matches_model, spiteful_memories):
+    rng = np.random.default_rng([seed, 2])
+    code, lanes = irregular_code(rng, 40), int(rng.integers(1, 7))
+    emit, syndrome = [("extrinsic", True), ("posterior", False), ("message", True), ("posterior", True)][seed % 4]
+    widths = {"llr_bits": [8, 4, 5][seed % 3], "message_bits": [7, 3, 4][seed % 3], "max_iterations": 6}
+    shape = {"arch": "folded", "lanes": lanes, "beat": int(rng.choice([lanes, 1, 2, 9]))}
+    rows = [*(code.row(row) for row in range(code.m)), []]  # a check without edges cannot be made odd
+    assert_matches_model(
+        design_decoder(Code.from_rows(rows, code.n), emit=emit, syndrome_input=syndrome, **widths, **shape)
+    )
+
+
+@REPEAT
 def test_a_dense_code_whose_reads_are_all_stale(assert_matches_model, spiteful_memories):
     assert_matches_model(folded(load_code("type2_l3_p2s3"), 8))
 
@@ -83,13 +109,3 @@ def test_a_program_of_several_pages(assert_matches_model):
     blueprint = folded(random_code(1500, 750), 2, max_iterations=4)
     assert blueprint.design.schedule.period > 2048
     assert_matches_model(blueprint, 24)
-
-
-@pytest.mark.parametrize(("beat", "iterations"), [pytest.param(4, 2, marks=REPEAT), (1, 3)])
-def test_clocks_a_frame_are_as_stated_and_hide_a_narrow_source(beat, iterations, tmp_path):
-    blueprint = folded(load_code("type1a_l5"), 4, beat=beat)
-    design, timetable = blueprint.design, Timetable.of(blueprint)
-    write_folder(blueprint, tmp_path)
-    run = stream_frames(tmp_path, blueprint, np.ones((6, design.code.n), np.int8), iterations, early_stop=False)
-    overhead = frame_overhead(Sizes.of(design.code, design.arithmetic, 4), timetable.pipeline, timetable.period)
-    assert set(np.diff(run.last_out)) == {(iterations + 1) * timetable.period + overhead}

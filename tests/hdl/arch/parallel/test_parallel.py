@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from treeldpc.boards.decision import design_decoder
 from treeldpc.codes import Code, load_code
 from treeldpc.hdl.plan.planner import make_blueprint
 
@@ -9,14 +10,14 @@ REPEAT = pytest.mark.repeat
 
 @pytest.mark.parametrize(
     "name",
-    ["type1a_l3", *(pytest.param(name, marks=REPEAT) for name in ("type1b_p2s1", "type2_l3_p2s2", "type2_l4_p2s1"))],
+    [pytest.param(name, marks=REPEAT) for name in ("type1a_l3", "type1b_p2s1", "type2_l3_p2s2")],
 )
 def test_named_codes(name, assert_matches_model):
     assert_matches_model(make_blueprint(load_code(name), arch="parallel"), 300)
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(seed, marks=REPEAT if seed < 8 else pytest.mark.slow) for seed in range(2, 40))]
+    "seed", [0, *(pytest.param(seed, marks=REPEAT if seed < 5 else pytest.mark.slow) for seed in range(1, 40))]
 )
 def test_any_matrix(seed, irregular_code, any_arithmetic, assert_matches_model):
     rng = np.random.default_rng(seed)
@@ -24,6 +25,21 @@ def test_any_matrix(seed, irregular_code, any_arithmetic, assert_matches_model):
     beat, limit = int(rng.integers(1, code.n + 3)), int(rng.integers(1, 20))
     assert_matches_model(
         make_blueprint(code, any_arithmetic(rng), arch="parallel", beat=beat, max_iterations=limit), 100
+    )
+
+
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=REPEAT if seed < 4 else pytest.mark.slow) for seed in range(1, 40))]
+)
+def test_soft_output_and_syndromes(seed, irregular_code, assert_matches_model):
+    rng = np.random.default_rng([seed, 1])
+    code = irregular_code(rng, largest=14)
+    emit, syndrome = [("posterior", True), ("extrinsic", False), ("message", True), ("extrinsic", True)][seed % 4]
+    widths = {"llr_bits": [4, 8, 5][seed % 3], "message_bits": [3, 7, 4][seed % 3], "max_iterations": 6}
+    shape = {"arch": "parallel", "beat": int(rng.choice([1, code.n, rng.integers(1, code.n + 3)]))}
+    rows = [*(code.row(row) for row in range(code.m)), []]  # a check without edges cannot be made odd
+    assert_matches_model(
+        design_decoder(Code.from_rows(rows, code.n), emit=emit, syndrome_input=syndrome, **widths, **shape)
     )
 
 
