@@ -5,7 +5,7 @@ import pytest
 
 from treeldpc.cli.main import main
 from treeldpc.codes import Code
-from treeldpc.golden import Arithmetic
+from treeldpc.golden import Arithmetic, Flipping
 from treeldpc.hdl.output.generate import write_folder
 from treeldpc.hdl.output.stored import load_folder
 from treeldpc.sim.cosim.decoder import cosimulate
@@ -45,6 +45,23 @@ def any_arithmetic():
         llr_bits, message_bits = rng.integers(3, 9), rng.choice([2, 3, 3, 4, 4, 5, 6, 8])
         scale, offset = rng.choice([0.375, 0.5, 0.7, 0.8125, 1]), rng.choice([0, 0, 0.25, 0.6])
         return Arithmetic(llr_bits, message_bits, 2.0 ** (llr_bits - 4), scale, offset)
+
+    return draw
+
+
+@pytest.fixture
+def any_flipping():
+    """Draws tables of bit flipping under which some of a small code's frames settle, and some miss only the guard."""
+
+    def draw(rng, code, arithmetic, passes=2):
+        degree = int(code.column_degrees.max())
+        floors = np.sort(rng.integers(1, min(arithmetic.llr_max + 2, 128), 7))
+        tables = (
+            rng.integers(degree // 2 + 1, degree + 2, (passes, 2, 8)),
+            rng.integers(0, 12, 8),
+            rng.integers(0, 24, 16),
+        )
+        return Flipping(floors.tolist(), *(table.tolist() for table in tables))
 
     return draw
 
