@@ -36,6 +36,8 @@ class Pace:
     waiting: int = 1
     inlet: int = 0
     gap: int = 1
+    staleness: float = 1
+    """How many messages are in flight when a check reads, as a share of what checks in random order would meet."""
 
     def latency(self, steps: float) -> float:
         """Of a frame that stops after so many steps."""

@@ -5,6 +5,7 @@ from treeldpc.hdl.cost.resources import Pace
 from treeldpc.hdl.sizing.memories import LOOKUP_LATENCY, RAM_LATENCY
 from treeldpc.hdl.sizing.ports import Passage, inward, outward
 
+from .layout.arrangement import staleness
 from .ring import Ring
 
 _STOPPED = 1 + RAM_LATENCY  # clocks that a frame in turn spends among those that have stopped
@@ -18,6 +19,7 @@ def pace(ring: Ring, out: Passage | None = None) -> Pace:
     into, out = inward(n, ring.beat, loader.width, timetable.arithmetic.field), out or outward(n, ring.beat, ring.beat)
     first_step = into.last + loader.lead + loader.clocks + 1
     unloading = _STOPPED * (turns > 1) + steps + _FETCHING + ring.selection_stages
+    is_staggered = len(timetable.loops.symmetry.rows) > 1 and timetable.period == steps
     return Pace(
         steps,
         timetable.lag,
@@ -32,6 +34,7 @@ def pace(ring: Ring, out: Passage | None = None) -> Pace:
         waiting=loader.waiting,
         inlet=into.interval,
         gap=loader.gap,
+        staleness=staleness(timetable.loops, timetable.lag) if is_staggered else 1,
     )
 
 

@@ -1,5 +1,6 @@
 """Choosing where each orbit starts. Any choice decodes the same code, but not equally cheaply or quickly."""
 
+from collections import defaultdict
 from functools import lru_cache
 
 import numpy as np
@@ -59,6 +60,26 @@ def _staggered(symmetry: Symmetry, stride: int) -> Symmetry:
             starts[row_orbit] = int(np.flatnonzero(crowding < crowding.min() + 1e-6)[0])
             add(row_orbit, 1)
     return _turned(symmetry, [0] * len(symmetry.columns), starts)
+
+
+def staleness(loops: Loops, lag: int) -> float:
+    """How often a column is read within `lag` steps of another read, as a share of how often in random order."""
+    gaps = _read_gaps(loops)
+    expected = gaps.sum() * (lag - 0.5) / loops.steps
+    return float((gaps[:lag].sum() - gaps[0] / 2) / expected) if expected else 1
+
+
+@lru_cache(maxsize=32)
+def _read_gaps(loops: Loops) -> np.ndarray:
+    """For each number of steps, how many ordered pairs of reads of one column are so far apart."""
+    reads: dict[int, list[int]] = defaultdict(list)
+    for (loop, index), readers in loops.readers.items():
+        reads[loop] += list(range(index, loops.steps, loops.lengths[loop])) * len(readers)
+    gaps = np.zeros(loops.steps, np.int64)
+    for loop, times in reads.items():
+        np.add.at(gaps, np.subtract.outer(times, times) % loops.steps, loops.lengths[loop])
+        gaps[0] -= len(times) * loops.lengths[loop]
+    return gaps
 
 
 def _turned(symmetry: Symmetry, column_starts: list[int], row_starts: list[int]) -> Symmetry:

@@ -3,6 +3,7 @@ import pytest
 
 from treeldpc.codes import load_code
 from treeldpc.codes.elimination import pary_reduced
+from treeldpc.hdl.arch.ring.layout.arrangement import staleness
 from treeldpc.hdl.arch.ring.layout.probes import probes
 from treeldpc.hdl.arch.ring.layout.stretches import stretches
 from treeldpc.hdl.arch.ring.shapes import loops_of
@@ -57,3 +58,13 @@ def test_the_probes_imply_every_check_and_nothing_more(loops, field, sweep):
 @pytest.mark.parametrize(("name", "field", "rank"), [("type2_l3_p2s4", 2, 82), ("type2_l3_p3s2", 3, 37)])
 def test_a_cyclic_code_needs_only_its_independent_checks(name, field, rank):
     assert len(probes(loops_of(load_code(name), 7), 1, field)) == rank
+
+
+@pytest.mark.parametrize(("lanes", "lag"), [(12, 3), (36, 2)])
+def test_staleness_counts_the_reads_that_miss_a_message(lanes, lag):
+    loops = loops_of(code := load_code("wifi_n648_r12"), lanes)
+    reads = loops.read_steps[code.edge_rows]
+    pairs = (code.edge_columns[:, None] == code.edge_columns) & ~np.eye(code.edges, dtype=bool)
+    gaps = (reads[:, None] - reads)[pairs] % loops.steps
+    expected = ((gaps < lag).mean() - (gaps == 0).mean() / 2) * loops.steps / (lag - 0.5)
+    assert staleness(loops, lag) == pytest.approx(expected) and expected < 0.9
