@@ -78,6 +78,8 @@ class _Fixed(Decoder):
         self._kept = np.delete(np.arange(design.code.n), removed)
         if args.syndromes and code.m < design.code.m:
             raise BadInput("--shorten leaves rows of H empty, which this core still checks; shorten less, or drop it")
+        if args.syndromes and args.port is not None and not self._blueprint.syndrome_input:
+            raise BadInput("this core takes no syndromes; build it with --syndrome-input, or drop --port")
         self._kernel = FixedDecoder(design)
 
     def _inputs(self, scaled: np.ndarray) -> np.ndarray:
@@ -99,8 +101,20 @@ class _Fixed(Decoder):
             return
         from treeldpc.boards import Instrument
 
-        with Instrument(self._port, self._blueprint.design, output=self.emit) as board:
-            yield lambda scaled, _: board.decode(input_bytes(scaled))
+        (number, rows), carried = self._member, output_columns(self._design.code, self.emit, self.field)
+        wanted = self._kept[output_columns(self.code, self.emit, self.field)]
+        if not np.isin(wanted, carried).all():
+            raise BadInput("this core gives only its own message columns; drop --message-columns, or --port")
+        places = np.searchsorted(carried, wanted)
+        with Instrument(self._port, self._blueprint) as board:
+
+            def on_board(scaled: np.ndarray, syndromes: np.ndarray | None) -> Decoded:
+                decoded = board.decode(self._inputs(scaled), syndromes=syndromes, number=number, rows=rows)
+                if self.emit == "extrinsic":  # such a core gives no bits, and none are written
+                    decoded = decoded.having(bits=np.zeros((len(scaled), len(carried)), np.uint8))
+                return decoded.only(places)
+
+            yield on_board
 
 
 class _Floating(Decoder):
@@ -133,10 +147,7 @@ def decoder_from(args: argparse.Namespace) -> Decoder:
         return _Floating(args)
     if args.schedule:
         raise BadInput("--schedule is for a floating-point --decoder, and a design has its own; leave it out")
-    decoder = _Fixed(args)
-    if args.port is not None and (args.syndromes or decoder.emit in SOFT_OUTPUTS or has_several(args)):
-        raise BadInput("the link carries no soft values, syndromes or code numbers; drop --port to use the model")
-    return decoder
+    return _Fixed(args)
 
 
 def _blueprint(args: argparse.Namespace) -> Blueprint:

@@ -20,9 +20,18 @@ def bits(path):
     return [line.replace(" ", "") for line in Path(path).read_text().splitlines()]
 
 
-@pytest.fixture
-def run(treeldpc):
-    return lambda command: treeldpc(*(INPUTS / word if (INPUTS / word).exists() else word for word in command.split()))
+@pytest.fixture(
+    params=["--arch folded --lanes 1", pytest.param("", marks=pytest.mark.repeat)], ids=["small", "planned"]
+)
+def run(treeldpc, request):
+    """Planning the default core takes longer than all the rest."""
+
+    def run(command):
+        is_fixed = command.startswith("decode") and "--decoder" not in command
+        words = f"{command} {request.param * is_fixed}".split()
+        return treeldpc(*(INPUTS / word if (INPUTS / word).exists() else word for word in words))
+
+    return run
 
 
 MATRICES = {

@@ -11,6 +11,7 @@ from treeldpc.codes import load_code
 from treeldpc.golden import random_codewords
 
 NAME = "type2_l3_p2s2"
+SMALL = ("--arch", "folded", "--lanes", 1)  # leaves the planner little to weigh
 CODE = load_code(NAME)
 RNG = np.random.default_rng(3)
 WORDS = random_codewords(CODE, 6, RNG)
@@ -26,7 +27,7 @@ def decode(treeldpc):
             np.savetxt(name, content, "%s")
         elif content is not None:
             Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-        status, out, err = treeldpc("decode", code, name, "-o", "out.npy", "--json", *options)
+        status, out, err = treeldpc("decode", code, name, "-o", "out.npy", "--json", *SMALL, *options)
         assert status == 0, err
         return np.load("out.npy"), json.loads(out), err
 
@@ -92,7 +93,7 @@ def test_matlab_has_one_frame_a_column(decode, tmp_path):
 def test_units_that_are_given_stand(decode, treeldpc):
     assert "--units bits" in decode("in.txt", HARD, "--units", "core")[1]["warnings"][0]
     np.savetxt("in.txt", LLRS)
-    status, _, err = treeldpc("decode", NAME, "in.txt", "-o", "out", "--units", "bits")
+    status, _, err = treeldpc("decode", NAME, "in.txt", "-o", "out", *SMALL, "--units", "bits")
     assert status == 2 and "only 0 and 1" in err
 
 
@@ -135,7 +136,7 @@ def test_packed_messages_go_in_and_packed_codewords_come_out(treeldpc, tmp_path)
 )
 def test_bad_words_are_refused(treeldpc, tmp_path, text, message):
     (tmp_path / "in.mem").write_text(text)
-    status, _, err = treeldpc("decode", NAME, "in.mem", "-o", "out")
+    status, _, err = treeldpc("decode", NAME, "in.mem", "-o", "out", *SMALL)
     assert status == 2 and message in err
 
 
@@ -146,7 +147,7 @@ def test_damage_never_crashes(treeldpc, tmp_path, name):
     for start in rng.integers(len(content), size=12):
         piece = rng.choice([b"@", b"_", b"x", b"/*", b"-", b"\n", b"f" * 20, b"2", b","])
         (tmp_path / name).write_bytes(content[:start] + piece + content[start + rng.choice([0, 1, 999]) :])
-        statuses.append(treeldpc("decode", NAME, name, "-o", "out", "--arch", "parallel", *options)[0])
+        statuses.append(treeldpc("decode", NAME, name, "-o", "out", *SMALL, *options)[0])
     assert 2 in statuses and set(statuses) <= {0, 2}
 
 
@@ -166,7 +167,5 @@ def test_the_reference_samples(shared, decode):
 def test_frames_cut_at_the_wrong_length_get_advice_that_includes_puncturing(decode):
     code = load_code("wifi_n648_r12")
     llrs = 6 - 12 * random_codewords(code, 12, np.random.default_rng(1)).astype(int)
-    _, report, err = decode(
-        "in.txt", llrs[:, :594].reshape(-1, 1), "--arch", "ring", "--lanes", 12, "--turns", 1, code=code.name
-    )
+    _, report, err = decode("in.txt", llrs[:, :594].reshape(1, -1), code=code.name)
     assert report["frames"] == 11 and "--puncture" in err.splitlines()[-1]

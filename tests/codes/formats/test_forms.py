@@ -224,7 +224,7 @@ def test_a_dense_matrix_beside_an_identity_is_doubted(read, capsys):
 
 def test_both_readings_of_a_tall_alist_are_in_the_last_line(treeldpc, tmp_path):
     (tmp_path / "h.alist").write_text(alist_text(Code.from_dense(np.vstack([H, H[0] ^ H[8]]).T)))
-    status, _, err = treeldpc("gen", "h.alist", "--arch", "folded", "--lanes", 1)
+    status, _, err = treeldpc("export", "h.alist", "-o", "h.mtx")
     assert status == 0 and f"({N},{CODE.k})" in err.splitlines()[-1] and "--transpose" in err.splitlines()[-1]
 
 
