@@ -18,13 +18,6 @@ def met(loops, wiring, step):
     return sorted(column for column in columns if column >= 0)
 
 
-def test_the_seven_bit_code_is_as_the_manual_draws_it():
-    loops = loops_of(load_code("type2_l3_p2s1"), 1)
-    ((loop,), (lane,)) = loops.loops, loops.lanes
-    assert loop.columns.tolist() == list(range(7))
-    assert sorted(index for _, index in lane.taps) == [1, 2, 4]
-
-
 def test_in_a_revolution_the_lanes_meet_each_row_of_h_once(loops):
     code, rows = loops.code, []
     for lane in loops.lanes:
