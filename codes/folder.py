@@ -75,7 +75,8 @@ class Document:
         for name, annotation in get_type_hints(kind).items():
             wanted, *optional = get_args(annotation) or [annotation]
             if not optional or self.content.get(name) is not None:
-                values[name] = self.record(name, wanted) if is_dataclass(wanted) else self.get(name, wanted)
+                read: Any = self.record if is_dataclass(wanted) else self.get
+                values[name] = read(name, wanted)
                 if values[name] is None:
                     raise self.damaged(f"has no object under {name!r}")
         return kind(**values)

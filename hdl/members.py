@@ -1,13 +1,13 @@
 """The decoders inside a core that has several codes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, Protocol
 
 from treeldpc.codes import Code
 from treeldpc.golden import Design, Schedule
 
 
-class Members(Protocol):
+class Members(Hashable, Protocol):
     """All the codes of such a core, in the order of their numbers, as its architecture has scheduled them."""
 
     @property

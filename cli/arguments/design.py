@@ -45,8 +45,10 @@ def add_design_options(
             meaning = replace(meaning, limits=(1, most_iterations))
         elif name == "board":
             meaning = replace(meaning, help=f"what the core must fit: {BOARD_HELP}")
-        special = {"action": _Output, "dest": "emit", "type": None, "choices": None} if name == "output" else {}
-        add(f"--{name.replace('_', '-')}", help=meaning.help, **_reading(meaning) | special)
+        reading = _reading(meaning)
+        if name == "output":
+            reading = {"action": _Output, "dest": "emit", "metavar": "{" + ",".join(_BITS) + "}"}
+        add(f"--{name.replace('_', '-')}", help=meaning.help, **reading)
 
 
 def _reading(meaning: Meaning) -> dict[str, Any]:

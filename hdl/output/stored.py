@@ -133,8 +133,9 @@ def load_folder(folder: str | os.PathLike[str]) -> Blueprint:
         architecture = architecture_of(shape)
         if shape.variant not in architecture.variants:
             raise BadInput(f"{shape.arch} has no variant {shape.variant!r}")
-        Options(**goal.asked)
-        flipping = Flipping(*(tuning.get(field.name) for field in fields(Flipping))) if shape.flip_passes else None
+        Options(**asdict(goal))
+        tuned: list[Any] = [tuning.get(field.name) for field in fields(Flipping)]
+        flipping = Flipping(*tuned) if shape.flip_passes else None
         design = Design(code, Arithmetic(**numbers), schedule, limit, flipping)
         blueprint = Blueprint(
             design, shape, layout, top, board, output, syndrome_input, goal, target and target.checked()

@@ -37,7 +37,7 @@ def plan(job: Job, *, flip_passes: int | None = None, inner_beat: int = 0, flip_
     candidates, passed_over = weigh(job, shapes)
     if passes and not flip_window:
         beat = shape.get("beat")
-        cores = weigh(job, list_shapes(job.code, **shape | {"beat": None})[0])[0] if beat else candidates
+        cores = weigh(job, list_shapes(job.code, job.codes, **shape | {"beat": None})[0])[0] if beat else candidates
         candidates = candidates * (not flip_passes) + with_flipping(cores, passes, beat)
     planned = replace(choose(candidates), unsuited=unsuited, passed_over=passed_over)
     if not planned.fits and (nearest := planned.choice).resources.luts > MAX_LUTS:
@@ -84,7 +84,7 @@ def make_blueprint(
     arithmetic = arithmetic or default_arithmetic(code)
     limit = default_iterations(code, arithmetic.field) if max_iterations is None else max_iterations
     job = Job(code, arithmetic, limit, target or DEFAULT_TARGET, extras=Extras.of(output))
-    shape = {"arch": arch, "lanes": lanes, "beat": beat, "variant": variant, "turns": turns}
+    shape: dict[str, Any] = {"arch": arch, "lanes": lanes, "beat": beat, "variant": variant, "turns": turns}
     planned = plan(job, **shape)
     if target:
         require_fit(planned, shape)

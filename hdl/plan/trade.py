@@ -26,7 +26,8 @@ def draw_trade(planned: Plan, path: Path) -> None:
     with picture(path, 6.4, 4.2) as figure:
         axes = figure.subplots()
         for index, (kind, points) in enumerate(sorted(kinds.items())):
-            axes.scatter(*zip(*points, strict=True), 14, marker=_MARKERS[index % len(_MARKERS)], alpha=0.6, label=kind)
+            sizes, rates = zip(*points, strict=True)
+            axes.scatter(sizes, rates, 14, marker=_MARKERS[index % len(_MARKERS)], alpha=0.6, label=kind)
         axes.scatter(*point(choice), 160, facecolors="none", edgecolors="black", label=f"chosen: {choice.shape}")
         axes.axvline(100, color="grey", linewidth=1)
         if wanted := job.goal.guaranteed_mbps if guaranteed else job.goal.min_mbps:
