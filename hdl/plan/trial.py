@@ -36,10 +36,10 @@ class Sketch(NamedTuple):
     def of(cls, pace: Pace) -> "Sketch":
         if pace.lag >= pace.steps and pace.period >= pace.steps + pace.lag - 1:
             return cls(1, 1, 1)
-        if pace.steps <= _STEPS and pace.period == pace.steps and getattr(pace, "staleness", 1) == 1:
+        if pace.steps <= _STEPS and pace.period == pace.steps and pace.staleness == 1:
             return cls(pace.steps, min(round(pace.lag), pace.steps), pace.steps)
         # On average, lag - 1/2 steps' worth of messages are in flight when a check reads.
-        in_flight = getattr(pace, "staleness", 1) * (pace.lag - 0.5) / pace.steps
+        in_flight = pace.staleness * (pace.lag - 0.5) / pace.steps
         if pace.period == pace.steps:
             steps, lag = min(_LADDER, key=lambda rung: abs((rung[1] - 0.5) / rung[0] - in_flight))
             return cls(steps, lag, steps)
