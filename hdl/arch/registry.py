@@ -8,12 +8,13 @@ from treeldpc.common.errors import BadInput
 from ..blueprint import Layout, Shape
 from ..flip.architecture import behind_flipping
 from ..members import Members
+from .block import BLOCK
 from .folded import FOLDED
 from .interface import Architecture
 from .parallel import PARALLEL
 from .ring import RING
 
-ARCHITECTURES = {architecture.name: architecture for architecture in (RING, FOLDED, PARALLEL)}
+ARCHITECTURES = {architecture.name: architecture for architecture in (RING, FOLDED, PARALLEL, BLOCK)}
 
 
 def find_architecture(name: str, codes: tuple[Code, ...] = ()) -> Architecture:

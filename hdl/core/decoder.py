@@ -3,7 +3,7 @@
 from typing import NamedTuple, Self
 
 from amaranth import Cat, Module, Value
-from amaranth.lib import stream, wiring
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from treeldpc.common.integers import ceil_div
@@ -14,19 +14,22 @@ from ..lib.regroup import regroup
 from ..lib.skid import SkidBuffer
 from ..lib.words import Engine, words
 from ..sizing.numbers import input_bits
+from .chooser import Chooser
 from .framer import Framer
 from .limiter import Limiter
 from .picker import pick
 from .saturator import Saturator
 from .splitter import Splitter
 
+_ANSWER = data.StructLayout({"status": 10, "unknown_code": 1})
 
-def port_signature(beat: int, field: int = 2, soft: bool = False) -> wiring.Signature:
+
+def port_signature(beat: int, field: int = 2, soft: bool = False, several: bool = False) -> wiring.Signature:
     """The core's ports but for `clk` and `rst`; docs/core.md describes them."""
     return wiring.Signature(
         {
             "s_axis_tdata": In(8 * beat * (field - 1)),
-            "s_axis_tuser": In(8),
+            "s_axis_tuser": In(24 if several else 8),
             "s_axis_tvalid": In(1),
             "s_axis_tready": Out(1),
             "s_axis_tlast": In(1),
@@ -41,7 +44,8 @@ def port_signature(beat: int, field: int = 2, soft: bool = False) -> wiring.Sign
 
 def signature_of(blueprint: Blueprint) -> wiring.Signature:
     """The `port_signature` of a blueprint's core."""
-    return port_signature(blueprint.shape.beat, blueprint.design.field, bool(blueprint.extras.soft))
+    several = len(blueprint.codes) > 1
+    return port_signature(blueprint.shape.beat, blueprint.design.field, bool(blueprint.extras.soft), several)
 
 
 class _Beats(NamedTuple):
@@ -77,6 +81,9 @@ class Decoder(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        if len(self._blueprint.codes) > 1:
+            self._choose(m)
+            return m
         design, beat, beats = self._blueprint.design, self._blueprint.shape.beat, self._blueprint.beats
         m.submodules.inlet = inlet = Framer(beats, beat, input_bits(design.arithmetic), design.max_iterations)
         m.submodules.engine = engine = self._engine
@@ -86,10 +93,35 @@ class Decoder(wiring.Component):
         self._send(m, outlet)
         return m
 
+    def _choose(self, m: Module) -> None:
+        """With several codes, the engine's words are the ports', and it gives only the columns that leave."""
+        m.submodules.inlet = inlet = Chooser(self._blueprint)
+        m.submodules.engine = engine = self._engine
+        m.submodules.outlet = outlet = SkidBuffer(words(engine.bit_width, engine.result_bits, _ANSWER))
+        self._saturated(m, self._ports, inlet.filling).feed(m, inlet.i)
+        wiring.connect(m, inlet.o, engine.llrs)
+        if self._blueprint.syndrome_input:
+            wiring.connect(m, inlet.syndrome, engine.syndrome)
+        bits, refused = engine.bits, inlet.refused
+        m.d.comb += [
+            inlet.raw.eq(self.s_axis_tdata),
+            outlet.i.p.data.eq(unless(refused, bits.p.data)),
+            outlet.i.p.tag.status.eq(unless(refused | ~bits.p.last, bits.p.tag.as_value())),
+            outlet.i.p.tag.unknown_code.eq(refused),
+            outlet.i.p.last.eq(refused | bits.p.last),
+            outlet.i.valid.eq(refused | bits.valid),
+            bits.ready.eq(outlet.i.ready),
+            inlet.answered.eq(outlet.i.valid & outlet.i.ready & outlet.i.p.last),
+        ]
+        self._leave(m, outlet)
+
+    @property
+    def _ports(self) -> _Beats:
+        return _Beats(self.s_axis_tdata, self.s_axis_tuser, self.s_axis_tlast, self.s_axis_tvalid, self.s_axis_tready)
+
     def _llr_beats(self, m: Module) -> _Beats:
         """The transfers that carry LLRs. Those of a syndrome go to the engine."""
-        blueprint = self._blueprint
-        ports = _Beats(self.s_axis_tdata, self.s_axis_tuser, self.s_axis_tlast, self.s_axis_tvalid, self.s_axis_tready)
+        blueprint, ports = self._blueprint, self._ports
         if not blueprint.syndrome_input:
             return ports
         count = ceil_div(blueprint.design.code.m, len(ports.data))
@@ -122,6 +154,11 @@ class Decoder(wiring.Component):
             outlet.i.p.last.eq(bits.p.last),
             outlet.i.valid.eq(bits.valid),
             bits.ready.eq(outlet.i.ready),
+        ]
+        self._leave(m, outlet)
+
+    def _leave(self, m: Module, outlet: SkidBuffer) -> None:
+        m.d.comb += [
             self.m_axis_tdata.eq(self._spread(m, outlet.o.p.data)),
             self.m_axis_tuser.eq(outlet.o.p.tag),
             self.m_axis_tlast.eq(outlet.o.p.last),

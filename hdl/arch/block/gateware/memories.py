@@ -1,0 +1,120 @@
+"""Memories that are a word of all the lanes wide. None is ever needed to read an address while it is written."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib.memory import Memory
+
+from treeldpc.hdl.lib.by_code import choose
+from treeldpc.hdl.lib.logic import register, successor, wire
+from treeldpc.hdl.lib.ram import Write, memory
+
+from ..pages import BLOCK_STRIP, LUT_STRIP, SHALLOW_QUEUE, SMALL_BITS, pages
+from ..pipeline import Pipeline
+from .signals import copies, later
+
+
+def wide_ram(
+    m: Module,
+    name: str,
+    pipeline: Pipeline,
+    depth: int,
+    read: Value,
+    write: Write,
+    blank: Value | None = None,
+    *,
+    shallow: bool = False,
+    block: bool = False,
+) -> Value:
+    """The word at `read` after `pipeline.read` clocks, or 0 if `blank` came with the address.
+
+    Both ports act a clock after their address and enable are given, and the data comes then. Each bit of the enable
+    writes an equal part of the word. A `shallow` memory is cut so that synthesis prefers distributed RAM.
+    """
+    width, enables = len(write.data), Value.cast(write.enable)
+    granule = width // len(enables) if len(enables) > 1 else 0
+    depths, bits = pages(depth, width, granule), (depth - 1).bit_length()
+    strip = LUT_STRIP if shallow else BLOCK_STRIP
+    if granule:
+        strip = granule * (max(strip // granule, 1) if shallow else BLOCK_STRIP // 9)
+    starts = range(0, width, strip)
+    read, address = wire(m, f"{name}_read", read, bits), wire(m, f"{name}_write", write.address, bits)
+
+    def shared(what: str, value: Value) -> list[Value]:
+        made = copies(m, f"{name}_{what}", value, len(starts) if pipeline.is_wide else 1)
+        return [made[index % len(made)] for index in range(len(starts))]
+
+    words: list[list[Value]] = []
+    for page, (size, first) in enumerate(zip(depths, accumulate(depths, initial=0), strict=False)):
+        low = (size - 1).bit_length()
+        enabled = enables if len(depths) == 1 else Mux(address[low:] == first >> low, enables, 0)
+        reads, writes = shared(f"reads{page}", read[:low]), shared(f"writes{page}", address[:low])
+        gates = [later(m, f"{name}_enables{page}", enabled, 1)] if granule else shared(f"enable{page}", enabled)
+        attrs = {"no_rw_check": 1} | (
+            {} if shallow or (size * width <= SMALL_BITS and not block) else {"ram_style": "block"}
+        )
+        words.append([])
+        for index, start in enumerate(starts):
+            data = write.data[start : start + strip]
+            m.submodules[f"{name}{page}_{index}"] = part = Memory(shape=len(data), depth=size, init=[], attrs=attrs)
+            writer, reader = part.write_port(granularity=granule or None), part.read_port()
+            gate = gates[0][start // granule :] if granule else gates[index]
+            m.d.comb += [writer.addr.eq(writes[index]), writer.data.eq(data), writer.en.eq(gate)]
+            m.d.comb += reader.addr.eq(reads[index])
+            words[page].append(later(m, f"{name}_word{page}_{index}", reader.data, pipeline.read - 3))
+
+    steering = Cat(_page_of(read, depths), blank if blank is not None else Cat())
+    steerings = shared("steering", later(m, f"{name}_steer", steering, pipeline.read - 2))
+    strips = []
+    for own, options in zip(steerings, zip(*words, strict=True), strict=True):
+        word = choose(own if blank is None else own[:-1], options)
+        strips.append(register(m, f"{name}_strip", word if blank is None else Mux(own[-1], 0, word)))
+    return wire(m, name, Cat(strips))
+
+
+def queue(
+    m: Module, name: str, pipeline: Pipeline, depth: int, push: Value, data: Value, pop: Value, clear: Value
+) -> Value:
+    """A `wide_ram` that is written and read in order, and gives 0 where nothing was popped."""
+    head, tail = (Signal(range(depth), name=f"{name}_{end}", reset_less=True) for end in ("head", "tail"))
+    for pointer, step in ((head, push), (tail, pop)):
+        with m.If(clear):
+            m.d.sync += pointer.eq(0)
+        with m.Elif(step):
+            m.d.sync += pointer.eq(pointer + 1 if depth.bit_count() == 1 else successor(pointer, depth))
+    return wide_ram(m, name, pipeline, depth, tail, Write(head, data, push), ~pop, shallow=depth <= SHALLOW_QUEUE)
+
+
+def rom(
+    m: Module, name: str, index: Value, columns: Sequence[Sequence[int]], paged: bool = True
+) -> tuple[list[Value], int]:
+    """`column[index]` for each of these columns of numbers, and its latency, which is 2 unless it is `paged`."""
+    varying = [column for column in columns if len(set(column)) > 1]
+    starts = list(accumulate((max(column).bit_length() for column in varying), initial=0))
+    rows = [
+        sum(value << start for value, start in zip(row, starts, strict=False)) for row in zip(*varying, strict=True)
+    ]
+    depths = pages(len(rows), starts[-1]) if paged else (len(rows),)
+    words = []
+    for size, first in zip(depths if rows else (), accumulate(depths, initial=0), strict=False):
+        content = rows[first : first + size]
+        word = memory(m, f"{name}{len(words)}", len(content), starts[-1], index, content, block=False)
+        words.append(register(m, f"{name}_word{len(words)}", word))
+    if len(words) > 1:
+        page = later(
+            m, f"{name}_page", _page_of(wire(m, f"{name}_index", index, (len(rows) - 1).bit_length()), depths), 2
+        )
+        words = [register(m, name, choose(page, words))]
+    fields = (words[0][start:end] for start, end in zip(starts, starts[1:], strict=False))
+    return [next(fields) if len(set(column)) > 1 else Const(column[0]) for column in columns], 2 + (len(depths) > 1)
+
+
+def _page_of(address: Value, depths: Sequence[int]) -> Value:
+    """The number of the page that holds an address."""
+    number: Value = Const(0, (len(depths) - 1).bit_length())
+    for page, first in enumerate(accumulate(depths[:-1]), 1):
+        low = (depths[page - 1] - 1).bit_length()
+        fine = (depths[page] - 1).bit_length() if page < len(depths) - 1 else low
+        number = Mux(address[fine:] == first >> fine, Const(page, len(number)), number)
+    return number

@@ -1,0 +1,51 @@
+"""Cutting a deep memory into pages, so that it takes few blocks and no block feeds a multiplexer directly."""
+
+from functools import cache
+
+from treeldpc.common.integers import ceil_div
+from treeldpc.families import DEFAULT_DEVICE, FAMILIES
+
+SMALL_BITS = 2048
+"""A memory or a page of up to this size is left to synthesis, which may build it without block RAM."""
+
+BLOCK_STRIP, LUT_STRIP = 144, 16
+"""So many bits of a word share one copy of the addresses. The first are whole blocks, whatever their shape, and the
+second are too few for synthesis to give them a block if it has distributed RAM."""
+SHALLOW_QUEUE = 64
+"""A queue of up to this depth is cut into the second kind."""
+
+_BLOCK_WORTH = 100  # multiplexer inputs
+_BYTE = 9
+
+
+def blocks(family: str, depth: int, width: int, granule: int = 0) -> int:
+    """The block RAMs of one page. With a `granule`, each run of so many bits has a write enable of its own."""
+    shapes = FAMILIES[family].fabric.block_shapes
+    widest, granule = max(wide for _, wide in shapes), granule or width
+
+    def across(wide: int) -> int:
+        byte = _BYTE if wide % _BYTE == 0 else 1 if wide == widest else wide
+        return ceil_div(ceil_div(granule, byte) * byte * ceil_div(width, granule), wide)
+
+    return min(ceil_div(depth, deep) * across(wide) for deep, wide in shapes)
+
+
+@cache
+def pages(depth: int, width: int, granule: int = 0) -> tuple[int, ...]:
+    """The pages' depths, which fall and are powers of two, but for a shallow last one. They suit the usual family."""
+    family = DEFAULT_DEVICE.family
+    depths = [deep for deep, _ in FAMILIES[family].fabric.block_shapes]
+    if depth <= min(depths):
+        return (depth,)
+    whole, deepest = 1 << (depth - 1).bit_length(), max(depths)
+    if depth > 2 * deepest:
+        count = (depth - 1) // deepest
+        return (deepest,) * count + pages(depth - count * deepest, width, granule)
+
+    def cost(option: tuple[int, ...]) -> int:
+        count = sum(blocks(family, page, width, granule) for page in option if page * width > SMALL_BITS)
+        return _BLOCK_WORTH * count + width * len(option)
+
+    halves = pages(whole // 2, width, granule), pages(depth - whole // 2, width, granule)
+    split = (halves[0] if halves[0][-1] >= halves[1][0] else (whole // 2,)) + halves[1]
+    return split if whole > deepest else min((whole,), split, key=cost)

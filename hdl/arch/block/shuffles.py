@@ -1,0 +1,79 @@
+"""The tables by which a stream in column order becomes pieces of words, and back.
+
+Consecutive columns lie in different words. A piece is `piece` neighbouring lanes of one word, and a block travels as
+the first piece of each of its words, then the second of each, and so on. Spare lanes fill its last pieces.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from treeldpc.common.integers import ceil_div
+from treeldpc.golden.schedule import Indices
+
+IN_FLIGHT = 4
+"""So many words are begun before a shuffler has counted what the first of them frees."""
+
+
+@dataclass(frozen=True, eq=False)
+class Shuffle:
+    """Code i goes round the rows `spans[i]`, one for each word that leaves.
+
+    Symbol k of that word is symbol `symbols[row, k]` of the input word that lies `offsets[row, k]` after a base. The
+    base starts `behind` words before the frame, and moves on by `advances[row]`.
+    """
+
+    width: int
+    offsets: Indices
+    symbols: Indices
+    advances: Indices
+    behind: int
+    spans: tuple[range, ...]
+
+    @classmethod
+    def of(cls, blocks: Sequence[tuple[int, int]], beat: int, piece: int, inwards: bool) -> Self:
+        """For codes whose blocks have these lanes and slices, from words of `beat` to pieces, or the other way."""
+        # Where no lane is spare, a block is as good as its first pieces.
+        keys = [(1, 1) if piece == 1 else (lanes if lanes % piece else piece, slices) for lanes, slices in blocks]
+        rounds = {key: _round(*key, beat, piece, inwards) for key in keys}
+        ends = dict(zip(rounds, np.cumsum([len(each[2]) for each in rounds.values()]).tolist(), strict=True))
+        offsets, symbols, advances = map(np.concatenate, zip(*rounds.values(), strict=True))
+        behind = -min(int(offsets.min()), 0)
+        spans = tuple(range(ends[key] - len(rounds[key][2]), ends[key]) for key in keys)
+        return cls(beat if inwards else piece, offsets + behind, symbols, advances, behind, spans)
+
+    @property
+    def new_width(self) -> int:
+        return self.offsets.shape[1]
+
+    @property
+    def needed(self) -> int:
+        """With so many words from the base on, the next word can be begun."""
+        return int(self.offsets.max() + 1 + IN_FLIGHT * self.advances.max())
+
+    def reserve(self, slack: int) -> int:
+        """The words of the window that must be free when a word is asked for that may come `slack` clocks later."""
+        return slack + 2 * int(self.advances.max()) + 2
+
+    def window(self, slack: int) -> int:
+        """The words that a shuffler holds, so that it never has to pause."""
+        return 1 << (self.needed + IN_FLIGHT + self.reserve(slack)).bit_length()
+
+
+@lru_cache(maxsize=256)
+def _round(lanes: int, slices: int, beat: int, piece: int, inwards: bool) -> tuple[Indices, Indices, Indices]:
+    size, pieces = lanes * slices, ceil_div(lanes, piece)
+    blocks = beat // math.gcd(size, beat)
+    columns = np.arange(blocks * size).reshape(blocks, lanes, slices)
+    padded = columns.take(np.arange(pieces * piece), axis=1, mode="clip")
+    carried = padded.reshape(blocks, pieces, piece, slices).swapaxes(2, 3).ravel()
+    if inwards:
+        sources, width, given = carried.reshape(-1, piece), beat, columns.size // beat
+    else:
+        sources, width, given = np.unique(carried, return_index=True)[1].reshape(-1, beat), piece, carried.size // piece
+    bases = np.arange(len(sources) + 1) * given // len(sources)
+    return sources // width - bases[:-1, None], sources % width, np.diff(bases)
