@@ -15,7 +15,7 @@ from .sizes import Sizes
 
 _CLOCK = {"ecp5": 1.1, "ice40": 1.35}  # of the usual one, up to `_COMPACT` lanes
 _COMPACT = 27
-_RELUCTANCE = 2  # without a goal, another architecture is taken unless this one is so many times as fast
+_RELUCTANCE = 4  # without a goal, another architecture is taken unless this one is so many times as fast
 
 # What synthesis reckons a block RAM to be worth: in LUTs of distributed RAM, in flip-flops, and in bits of a ROM.
 _BLOCK_LUTS, _BLOCK_FFS = 192, 64

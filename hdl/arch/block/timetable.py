@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -75,7 +76,7 @@ class Timetable:
         landings = np.sort(np.concatenate([words * spread + written, words * spread + written + period]))
         rules = {
             "a lane has answered one check before it ends the next": all(
-                row.wait + len(row.taps) >= len(before.taps) for before, row in zip(rows, rows[1:], strict=False)
+                row.wait + len(row.taps) >= len(before.taps) for before, row in pairwise(rows)
             ),
             "an iteration is judged before its decisions are overwritten": (
                 period + len(rows[0].taps) + pipeline.write - self.end > pipeline.seam

@@ -32,7 +32,7 @@ class Load(NamedTuple):
 
 
 class _Way(NamedTuple):
-    """The fields of a `Step` at any later time, with the `address` of its posteriors, or of its LLRs if it is `lone`."""
+    """A `Step` at any later time, with the `address` of its posteriors, or of its LLRs if it is `lone`."""
 
     valid: Timed
     closing: Timed
@@ -164,7 +164,7 @@ class Datapath:
         return Step(valid=self._popping.at(sizes.recall), **again)
 
     def _posteriors(self, out: _Way, back: _Way, loads: Value) -> None:
-        """Checks read one copy of the posteriors and landings the other. Each edge's latest message is read with them."""
+        """Checks read one copy of the posteriors, with each edge's latest message, and landings read the other."""
         m, sizes, pipeline = self._m, self._sizes, self._pipeline
         loading = Timed(m, "loading", loads, sizes.recall + 1)
         early = pipeline.write - 2

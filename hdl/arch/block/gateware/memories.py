@@ -1,7 +1,7 @@
 """Memories that are a word of all the lanes wide. None is ever needed to read an address while it is written."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
@@ -106,7 +106,7 @@ def rom(
             m, f"{name}_page", _page_of(wire(m, f"{name}_index", index, (len(rows) - 1).bit_length()), depths), 2
         )
         words = [register(m, name, choose(page, words))]
-    fields = (words[0][start:end] for start, end in zip(starts, starts[1:], strict=False))
+    fields = (words[0][start:end] for start, end in pairwise(starts))
     return [next(fields) if len(set(column)) > 1 else Const(column[0]) for column in columns], 2 + (len(depths) > 1)
 
 
