@@ -31,7 +31,7 @@ _NAME = "ecp5"
 _CLOCK_TREE_MHZ = {"6": 257, "7": 303, "8": 370}
 _PULSE_PS = {"6": 2359, "7": 1967, "8": 1842}
 _READ_BEFORE_WRITE_PULSE_PS = {"6": 3235, "7": 2581, "8": 2335}
-_SPEED = {"6": 1, "7": 1.12, "8": 1.26}
+_SPEED = {"6": 1, "7": 1.14, "8": 1.31}  # how much shorter a slice's and the wires' delays are there
 
 _SIZES = {  # LUTs, block RAMs, and the packages that not all sizes come in
     12: (12_144, 32, ("CABGA256",)),

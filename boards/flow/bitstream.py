@@ -16,6 +16,7 @@ from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.cost.resources import Resources
 from treeldpc.hdl.output.provenance import disagreement
 from treeldpc.hdl.output.stored import VERILOG
+from treeldpc.hdl.tester.limits import Sizes
 
 from ..catalog import Board
 from ..link.cost import tester_resources
@@ -63,8 +64,8 @@ def build_bitstream(
     search, provisional = search or Search(), _provisional_setting(board)
     if clock_mhz is not None:
         check_clock(board, clock_mhz)
-    if tester and tester_resources(blueprint, board.device.family) is None:
-        raise BadInput(f"{blueprint.design.code.name} is too large for the error-rate tester; drop --tester")
+    if tester and (reason := _why_no_tester(blueprint)):
+        raise BadInput(f"{reason}; drop --tester")
     if problem := disagreement(folder, blueprint):  # the link would name one design while the core was another
         raise BadInput(problem)
     tools.find(board.flow.tools.packer[0])  # better to miss it now than after routing
@@ -152,8 +153,17 @@ def _routed(
 def _estimate(blueprint: Blueprint, board: Board, tester: bool) -> Resources:
     extra = tester_resources(blueprint, board.device.family) if tester else Resources()
     if extra is None:
-        raise NoFit(f"{blueprint.design.code.name} is too large for one")
+        raise NoFit(_why_no_tester(blueprint))
     return core_estimate(blueprint, board) + board.target.reserved + extra
+
+
+def _why_no_tester(blueprint: Blueprint) -> str:
+    """Empty if the design can have one."""
+    try:
+        Sizes.of(blueprint)
+    except BadInput as refusal:
+        return str(refusal).partition("; ")[0]
+    return ""
 
 
 def _check_tester_room(board: Board, needed: Resources) -> None:

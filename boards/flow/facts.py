@@ -12,9 +12,9 @@ from treeldpc.hdl.plan.forecast import estimate_of
 from ..catalog import Board
 
 
-def design_facts(folder: Path, blueprint: Blueprint, board: Board, number: int = 0) -> dict[str, Any]:
-    """The keys with which a result says what it is a result of. `number` picks one of a core's several codes."""
-    design = Ports(blueprint, number).design
+def design_facts(folder: Path, blueprint: Blueprint, board: Board, number: int = 0, rows: int = 0) -> dict[str, Any]:
+    """The keys with which a result says what it is a result of. `number` and `rows` pick among a core's codes."""
+    design = Ports(blueprint, number, rows).design
     code = design.code
     return {
         "folder": str(folder),

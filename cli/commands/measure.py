@@ -10,7 +10,7 @@ from treeldpc.sim.benchmarks.measure import DEFAULT_EBN0, measure
 from treeldpc.sim.benchmarks.verdict import planned_ebn0, verdict_text
 
 from ..arguments.design import add_design_options, generated
-from ..arguments.member import member_from
+from ..arguments.member import add_member_options, member_from
 from ..arguments.placing import add_placing_options, board_to_build, limit_text, search_from
 from ..arguments.values import integer, number
 from ..report import Report
@@ -24,8 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     channel = parser.add_mutually_exclusive_group().add_argument
     channel("--ebn0", type=number(-10, 30), metavar="DB", help=f"Eb/N0 (default: the goal's, or {DEFAULT_EBN0:g} dB)")
     channel("--crossover", type=number(1e-9, 1), metavar="P", help="the symmetric channel's chance of a wrong symbol")
-    add("--use", default="0", metavar="NAME|NUMBER", help="which of a core's several codes (default: the first, 0)")
-    parser.set_defaults(rows=None)
+    add_member_options(parser)
+    parser.set_defaults(use="0")
     add(
         "--fixed-iterations",
         type=integer(1, MAX_ITERATIONS),
@@ -43,6 +43,7 @@ def run(args: argparse.Namespace) -> Report:
     folder, blueprint = generated(args)
     board = board_to_build(args, blueprint)
     ebn0_db = planned_ebn0(blueprint, board) if args.ebn0 is None else args.ebn0
+    member, rows = member_from(args, blueprint)
     figures = measure(
         folder,
         blueprint,
@@ -53,7 +54,8 @@ def run(args: argparse.Namespace) -> Report:
         simulate=not args.synth_only,
         route=not (args.synth_only or args.no_route),
         crossover=args.crossover,
-        number=member_from(args, blueprint)[0],
+        number=member,
+        rows=rows,
         iterations=args.fixed_iterations,
     )
     record_measured(folder, blueprint, figures)

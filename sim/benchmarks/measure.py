@@ -29,24 +29,23 @@ def measure(
     route: bool = True,
     crossover: float | None = None,
     number: int = 0,
+    rows: int = 0,
     iterations: int = FIXED_ITERATIONS,
 ) -> dict[str, Any]:
     """The figures that docs/boards.md lists. Those of a step that was left out are None.
 
-    `crossover`, `number` and `iterations` are as for `count_cycles`.
+    `crossover`, `number`, `rows` and `iterations` are as for `count_cycles`.
     """
-    figures, cycles = design_facts(folder, blueprint, board, number), None
+    figures, cycles = design_facts(folder, blueprint, board, number, rows), None
     if simulate:
         cycles = count_cycles(
-            folder, blueprint, ebn0_db, frames, crossover=crossover, number=number, iterations=iterations
+            folder, blueprint, ebn0_db, frames, crossover=crossover, number=number, rows=rows, iterations=iterations
         )
     core = build_core(folder, blueprint, board, (search or Search()) if route else None)
     figures |= {"estimated_luts": core_estimate(blueprint, board).luts, **_hardware(core)}
     figures |= {"ram_registers": board.ram_registers, "ebn0": None if crossover else ebn0_db, "crossover": crossover}
     figures |= {**_timing(cycles), "fixed_iterations": iterations}
-    return (
-        figures | _rates(figures) | verdict(folder, blueprint, board, figures["fmax_mhz"] if simulate else None, number)
-    )
+    return figures | _rates(figures) | verdict(folder, blueprint, board, figures["fmax_mhz"] if simulate else None)
 
 
 def _hardware(core: CoreBuild) -> dict[str, Any]:

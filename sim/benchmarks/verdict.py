@@ -9,7 +9,7 @@ from treeldpc.boards.catalog import Board
 from treeldpc.boards.flow.harness import build_core
 from treeldpc.hdl.blueprint import Blueprint
 from treeldpc.hdl.core.port_format import Ports
-from treeldpc.hdl.plan.forecast import Job
+from treeldpc.hdl.plan.forecast import Job, longest
 
 from .cycles import count_cycles
 
@@ -21,11 +21,12 @@ def planned_ebn0(blueprint: Blueprint, board: Board) -> float | None:
     return blueprint.goal.at_ebn0
 
 
-def verdict(folder: Path, blueprint: Blueprint, board: Board, mhz: float | None, number: int = 0) -> dict[str, Any]:
-    """`goal` gives each demand beside the core's real figure, for its code `number` at a clock of `mhz`.
+def verdict(folder: Path, blueprint: Blueprint, board: Board, mhz: float | None) -> dict[str, Any]:
+    """`goal` gives each demand beside the core's real figure, at a clock of `mhz`, for the longest of its codes.
 
     `goal_met` is None without a goal, and where nothing is missed but a rate is not known for want of a clock.
     """
+    number = blueprint.codes.index(longest(blueprint.codes))
     goal, design = blueprint.goal, Ports(blueprint, number).design
     bits, ebn0_db = design.code.n * math.log2(design.field), planned_ebn0(blueprint, board)
     figures: dict[str, float] = {}
@@ -41,7 +42,7 @@ def verdict(folder: Path, blueprint: Blueprint, board: Board, mhz: float | None,
         remarks.append(f"the guarantee is for {design.max_iterations} iterations")
     if unknown := goal.has_rate and not mhz:
         remarks.append("rates and latency need a routed clock")
-    elif goal.has_rate and len(blueprint.designs) > 1:
+    elif goal.has_rate and len(blueprint.codes) > 1:
         remarks.append(f"rates are those of {design.code.name}")
     demands = goal.demands(figures)
     missed = any(not demand.is_met for demand in demands)

@@ -3,12 +3,13 @@ from pathlib import Path
 
 import pytest
 
+from treeldpc.boards import design_decoder
 from treeldpc.boards.catalog import BOARDS
 from treeldpc.boards.flow import bitstream
 from treeldpc.boards.flow.toolchain import Netlist, NoFit, Routed, Usage
 from treeldpc.cli.main import main
 from treeldpc.codes import load_code
-from treeldpc.common import CheckFailed
+from treeldpc.common import BadInput, CheckFailed
 from treeldpc.hdl.cost.resources import Resources
 from treeldpc.hdl.plan.planner import make_blueprint
 
@@ -150,6 +151,13 @@ def test_a_tester_that_is_not_expected_to_fit_is_not_tried(flow):
     flow.board, flow.tester_luts = BOARDS["icebreaker"], 1
     flow.blueprint = make_blueprint(load_code("type2_l3_p2s3"), arch="parallel")
     assert not flow.build().figures["tester"]
+
+
+def test_a_core_that_can_have_no_tester_is_told_why(flow, capsys):
+    flow.blueprint = design_decoder(load_code("type2_l3_p2s1"), arch="parallel", emit="posterior")
+    assert not flow.build().figures["tester"] and "without soft output" in capsys.readouterr().err
+    with pytest.raises(BadInput, match=r"without soft output.*; drop --tester"):
+        flow.build(tester=True)
 
 
 def test_a_tester_that_was_asked_for_is_never_dropped(flow):

@@ -14,8 +14,7 @@ endmodule
 """
 
 
-@pytest.mark.repeat
-@pytest.mark.parametrize("family", ["xc7", "cyclonev"])
+@pytest.mark.parametrize("family", [pytest.param("xc7", marks=pytest.mark.repeat), "cyclonev"])
 def test_every_instance_is_counted_in_six_input_luts_and_half_size_blocks(tmp_path, capsys, family):
     assert count_cells(tmp_path, FAMILIES[family], VERILOG, "top") == Resources(2, 2, 2)
     assert "leave out" not in capsys.readouterr().err
