@@ -38,7 +38,9 @@ BOARDS = {
     )
 }
 _ALIASES = {"ulx3s": "ulx3s-85f"}
-_SIZE_ONLY = {name: Board(name, min(each.devices)) for name, each in FAMILIES.items() if isinstance(each, CountedFamily)}
+_SIZE_ONLY = {
+    name: Board(name, min(each.devices)) for name, each in FAMILIES.items() if isinstance(each, CountedFamily)
+}
 
 BOARD_HELP = (
     f"{', '.join([*_ALIASES, *BOARDS])}, your own FILE.toml, a bare part such as LFE5U-25F or iCE40UP5K, "

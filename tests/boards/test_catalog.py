@@ -1,9 +1,12 @@
+import json
+
 import pytest
 
 from treeldpc.boards.catalog import BOARDS, find_board
 from treeldpc.boards.flow.pll import fastest_setting
 from treeldpc.boards.flow.top import board_verilog, constraints
-from treeldpc.common import BadInput
+from treeldpc.boards.parts import PARTS
+from treeldpc.common import BadInput, tools
 from treeldpc.families.resources import Resources
 from treeldpc.hdl.plan.target import DEFAULT_TARGET
 
@@ -72,3 +75,15 @@ def test_what_is_not_known_lists_what_is(name, message):
 def test_only_a_board_with_pins_gets_a_bitstream(name, message):
     with pytest.raises(BadInput, match=message):
         constraints(find_board(name), 50)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("part", PARTS)
+def test_nextpnr_knows_every_part_and_has_room_for_its_size(part, tmp_path):
+    board, flow = find_board(part), find_board(part).flow.tools
+    (tmp_path / "a.json").write_text('{"modules": {"top": {"ports": {}, "cells": {}, "netnames": {}}}}')
+    tools.run(
+        flow.nextpnr, [*board.device_options, "--json", "a.json", "--pack-only", "--report", "r.json"], cwd=tmp_path
+    )
+    cells, size = json.loads((tmp_path / "r.json").read_text())["utilization"], board.device.capacity
+    assert size.luts <= cells[flow.lut_cell]["available"] and size.brams <= cells[flow.bram_cell]["available"]
