@@ -22,7 +22,7 @@ from .workers import Workers, local_workers
 YARDSTICK_ITERATIONS = 200
 
 _STEP_DB = 0.25
-_FIRST_STEP, _STEPS = {"ebn0": 8, "crossover": 44}, {"ebn0": range(-80, 121), "crossover": range(9, 281)}
+_FIRST_DB, _RANGE_DB = {"ebn0": 2, "crossover": 11}, {"ebn0": (-20, 30), "crossover": (2.25, 70)}
 _ROUGH_ERRORS = 10
 _ROUGH_FER = 1e-2
 
@@ -47,11 +47,17 @@ class Gauge:
     """Measures one decoder's curve wherever it is asked to. With a `path`, the counts are kept in that result file."""
 
     def __init__(
-        self, design: AnyDesign, workers: Workers, seed: int = 1, path: Path | None = None, axis: Axis = "ebn0"
+        self,
+        design: AnyDesign,
+        workers: Workers,
+        seed: int = 1,
+        path: Path | None = None,
+        axis: Axis = "ebn0",
+        step_db: float = _STEP_DB,
     ) -> None:
         simulation = Simulation(design, axis, seed)
         self.design, self.axis, self.curve = design, axis, new_curve(simulation)
-        self._source, self._path = software_source(simulation, workers), path
+        self._source, self._path, self._step_db = software_source(simulation, workers), path, step_db
         if path:
             resume(self.curve, path)
 
@@ -61,7 +67,7 @@ class Gauge:
         return known if stop.reached(known) else add_point(self.curve, self._source, level, stop, self._path)
 
     def crossing(self, fer: float, frame_errors: int, depth: float = 1) -> Decibels:
-        """Interpolates between the two points, a quarter of a dB apart, whose rates lie either side of `fer`.
+        """Interpolates between the two points, `step_db` apart, whose rates lie either side of `fer`.
 
         Each has `frame_errors` errors, or the frames that would give `depth` times as many at `fer`.
         """
@@ -71,7 +77,7 @@ class Gauge:
             )
         # A point beyond a low rate is dear, so the long strides aim at a higher one.
         rough = max(fer, _ROUGH_FER)
-        step = _FIRST_STEP[self.axis]
+        step = round(_FIRST_DB[self.axis] / self._step_db)
         for stride, rate, errors in ((4, rough, _ROUGH_ERRORS), (1, fer, _ROUGH_ERRORS), (1, fer, frame_errors)):
             stop = Stop(errors, math.ceil(depth * errors / rate))
             while self._step(step, stop, fer).fer <= rate:
@@ -82,14 +88,15 @@ class Gauge:
         fall = math.log(above.fer / (below.fer or min(fer, 0.5 / below.frames)))
         share = math.log(above.fer / fer) / fall
         variance = (1 - share) ** 2 / above.frame_errors + share**2 / (below.frame_errors or 0.5)
-        return Decibels((step + share) * _STEP_DB, math.sqrt(variance) / fall * _STEP_DB)
+        return Decibels((step + share) * self._step_db, math.sqrt(variance) / fall * self._step_db)
 
     def _level(self, step: int) -> float:
-        return level_at(step * _STEP_DB, self.axis)
+        return level_at(step * self._step_db, self.axis)
 
     def _step(self, step: int, stop: Stop, fer: float) -> Tally:
-        if step not in (steps := _STEPS[self.axis]):
-            ends = f"{self._level(steps[0]):g} and {self._level(steps[-1]):g}" + " dB" * (self.axis == "ebn0")
+        low, high = _RANGE_DB[self.axis]
+        if not low <= step * self._step_db <= high:
+            ends = f"{level_at(low, self.axis):g} and {level_at(high, self.axis):g}" + " dB" * (self.axis == "ebn0")
             raise CheckFailed(
                 f"the frame error rate of {self.design.code.name} does not cross {fer:g} between {ends}; "
                 "choose another rate or decoder"

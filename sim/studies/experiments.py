@@ -7,8 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from treeldpc.boards.decision import design_decoder
 from treeldpc.codes import load_code
-from treeldpc.hdl import make_blueprint
 
 from ..montecarlo.plots import Trace, plot
 from ..montecarlo.results import Curve
@@ -52,18 +52,19 @@ class Campaign:
         for style, name in enumerate(experiment.codes):
             tree = load_code(name)
             for code in filter(None, (tree, experiment.rival(tree, self.seed))):
-                curve = self._curve(experiment.design(code), experiment.name, experiment.field)
+                curve = self._curve(experiment.design(code), experiment.name)
                 label = f"({code.n},{curve.setup['k']}) {name if code is tree else 'random'}"
                 traces.append(Trace(curve, label, style, dashed=code is not tree))
-            if experiment.field == 2:
-                curve = self._curve(make_blueprint(tree).design, "designs")
-                designs.append(Trace(curve, f"({tree.n},{tree.k}) treeldpc's design", style, dotted=True))
+            folder = "designs" if experiment.field == 2 else "ternary-designs"
+            curve = self._curve(design_decoder(tree, field=experiment.field).design, folder)
+            designs.append(Trace(curve, f"({tree.n},{curve.setup['k']}) treeldpc's design", style, dotted=True))
         traces += designs
         plot(traces, self.folder / f"{experiment.name}.png", "ber", experiment.title)
         return [summary(trace) for trace in traces]
 
-    def _curve(self, design: AnyDesign, folder: str, field: int = 2) -> Curve:
-        code, simulation = design.code, Simulation(design, "ebn0" if field == 2 else "crossover", self.seed)
+    def _curve(self, design: AnyDesign, folder: str) -> Curve:
+        code, field = design.code, design.field
+        simulation = Simulation(design, "ebn0" if field == 2 else "crossover", self.seed)
         source, curve = software_source(simulation, self.workers), new_curve(simulation)
         path = self.folder / folder / f"{code.name}.json"
         if not self.fresh:

@@ -1,6 +1,7 @@
 """The simulations of Kelley, Sridhara and Rosenthal: which codes, under which decoder, for how many iterations.
 
-The paper names the families and limits, and only some of the lengths. The others here span the same range.
+The paper names the families and limits, and only some of the lengths. The others here span the same range. It proposes
+Type II l=6 and does not simulate it.
 """
 
 from contextlib import suppress
@@ -55,5 +56,6 @@ EXPERIMENTS = {
         Experiment("Type I-B over GF(3), sum-product", "type1b", "p3s1 p3s2 p3s3", "sum-product", 3),
         Experiment("Type II l=3 over GF(3), sum-product", "type2_l3", "p3s1 p3s2 p3s3", "sum-product", 3),
         Experiment("Type II l=4 over GF(3), sum-product", "type2_l4", "p3s1 p3s2", "sum-product", 3),
+        Experiment("Type II l=6, sum-product", "type2_l6", "p2s1 p3s1 p2s2", "sum-product"),
     )
 }

@@ -11,7 +11,7 @@ from treeldpc.sim.studies.paper import EXPERIMENTS
 
 
 def test_the_figures_and_limits_are_the_papers():
-    kinds = [(each.rule, each.field) for each in EXPERIMENTS.values()]
+    kinds = [(each.rule, each.field) for each in EXPERIMENTS.values() if each.family != "type2_l6"]
     assert [kinds.count(kind) for kind in (("min-sum", 2), ("sum-product", 2), ("sum-product", 3))] == [4, 3, 3]
     assert EXPERIMENTS["type1a-min-sum"].design(load_code("type1a_l3")).max_iterations == 10_000
     limits = [EXPERIMENTS["type2_l3-min-sum"].design(load_code(f"type2_l3_p2s{s}")).max_iterations for s in (5, 6)]

@@ -1,0 +1,52 @@
+"""How near the default arithmetic comes to sum-product over GF(p), and on the standards' codes."""
+
+import math
+
+from treeldpc.boards.decision import design_decoder
+from treeldpc.codes import load_code
+from treeldpc.golden import FloatingDesign
+
+from ..montecarlo.floors import own_errors
+from ..montecarlo.loss import Gauge, level_at, yardsticks
+from ..montecarlo.tally import Stop
+from ..montecarlo.workers import local_workers
+from .store import Figures
+
+_STANDARD_FER, _STANDARD_ERRORS = 1e-3, 12
+_STEEP, _STEEP_STEP_DB = 10_000, 0.125  # the curve of a code of so many columns is measured in finer steps
+_FLOOR_DB, _FLOOR_FRAMES = 1.0, 300_000
+
+
+def field_margin(name: str, field: int, fer: float, errors: int, share: float) -> Figures:
+    """Where the default design has `fer`, and what the yardsticks have at the crossover of which that is `share`."""
+    design = design_decoder(load_code(name), field=field).design
+    with local_workers() as pool:
+        own = level_at(Gauge(design, pool, axis="crossover").crossing(fer, errors).value, "crossover")
+        stop, harder = Stop(errors, math.ceil(errors / fer)), float(f"{own / share:.4g}")
+        rates = {
+            each.schedule: Gauge(each, pool, axis="crossover").point(harder, stop).fer
+            for each in yardsticks(design.code, field)
+        }
+    figures: Figures = {"code": name, "n": design.code.n, "k": design.encoder.k, "field": field, "fer": fer}
+    figures |= {"llr_bits": design.arithmetic.llr_bits, "message_bits": design.arithmetic.message_bits}
+    figures |= {"errors": errors, "crossover": own, "harder": harder, "fingerprint": design.fingerprint}
+    return figures | rates | {"lead": min(rates.values()) / fer}
+
+
+def standard_loss(core: str, name: str, rows: int, lanes: int, iterations: int) -> Figures:
+    """The loss of one of a core's codes against layered sum-product, and its errors well beyond the waterfall."""
+    blueprint = design_decoder(core, arch="block", lanes=lanes, max_iterations=iterations)
+    design = blueprint.design_for([code.name for code in blueprint.codes].index(name), rows)
+    code, reference = design.code, FloatingDesign(design.code, "sum-product", "layered", iterations)
+    is_long = code.n > _STEEP
+    with local_workers() as pool:
+        own, best = (
+            Gauge(each, pool, step_db=_STEEP_STEP_DB * (1 if is_long else 2)).crossing(_STANDARD_FER, _STANDARD_ERRORS)
+            for each in (design, reference)
+        )
+        figures: Figures = {"code": code.name, "n": code.n, "rate": code.rate, "fingerprint": design.fingerprint}
+        if not is_long:
+            tally, floor = own_errors(design, round(own.value + _FLOOR_DB, 2), Stop(100, _FLOOR_FRAMES), pool)
+            figures |= {"floor_errors": tally.frame_errors, "floor_frames": tally.frames, "own_floor_errors": floor}
+    figures |= {"llr_bits": design.arithmetic.llr_bits, "message_bits": design.arithmetic.message_bits}
+    return figures | {"reference_db": best.value, "loss_db": (own - best).value, "error_db": (own - best).error}
