@@ -95,7 +95,10 @@ def test_an_output_file_is_extended_and_never_mixed_or_lost(ber, treeldpc, name)
     assert ber(CODE, "--ebn0", 1, "--seed", 2, "-o", name, "--fresh")["seed"] == 2
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)])
+@pytest.mark.parametrize(
+    ("number", "status"),
+    [(signal.SIGINT, 130), pytest.param(signal.SIGKILL, -signal.SIGKILL, marks=pytest.mark.repeat)],
+)
 def test_the_same_command_resumes_after_a_signal(treeldpc, ber, number, status):
     options = [CODE, "--decoder", "min-sum", "--ebn0", "6", "--frame-errors", "0", "--max-frames", "1000000"]
     command = [sys.executable, "-m", "treeldpc.cli", "ber", *options, "--workers", "1"]
@@ -137,6 +140,7 @@ def test_bad_input_is_refused(treeldpc, options, message):
     assert (status, out) == (2, "") and message in err
 
 
+@pytest.mark.repeat
 def test_a_board_agrees_with_software_and_decodes_files_alike(ber, treeldpc):
     treeldpc("gen", "type2_l3_p2s1", "-o", "core")
     Path("in.txt").write_text("3 -1 2 -4 0 1 2\n-7 -2 1 1 -3 2 5\n")

@@ -13,3 +13,11 @@ def test_tune_writes_the_smallest_design_within_the_loss_and_gen_accepts_it(tree
     design = json.loads(treeldpc("gen", "tuned", "-o", "again", "--json")[1])
     assert all(design[key] == chosen[key] for key in ("llr_bits", "message_bits", "llr_scale"))
     assert Path("again/decoder.v").read_text() == Path("tuned/decoder.v").read_text()
+
+
+def test_over_a_field_it_tunes_on_the_symmetric_channel(treeldpc):
+    options = ["--field", 3, "--llr-bits", 4, "--message-bits", 3, "--fer", 0.1, "--frame-errors", 30, "--floor", 0.01]
+    result = json.loads(treeldpc("tune", "type2_l3_p3s1", "--arch", "folded", "--lanes", 1, *options, "--json")[1])
+    chosen = result["chosen"]
+    assert (chosen["field"], chosen["message_bits"], chosen["floor"]["crossover"] < chosen["crossover"]) == (3, 3, True)
+    assert 0.8 < chosen["crossover"] / result["sum_product_crossover"] < 1.25

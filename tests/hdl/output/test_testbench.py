@@ -3,10 +3,10 @@ import subprocess
 
 import pytest
 
+from treeldpc.boards import design_decoder
 from treeldpc.codes import load_code
 from treeldpc.hdl.output import testbench
 from treeldpc.hdl.output.generate import decoder_verilog
-from treeldpc.hdl.plan.planner import make_blueprint
 
 pytestmark = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus Verilog is not installed")
 
@@ -24,14 +24,16 @@ def run(folder, blueprint, edit=str, generation="2005"):
     ("code", "options", "generation"),
     [
         ("type2_l3_p2s2", {"arch": "ring", "lanes": 3}, "2005"),
-        ("type2_l3_p2s2", {"arch": "ring", "lanes": 1, "beat": 10}, "2012"),
-        ("type1b_p2s2", {"arch": "folded", "lanes": 3, "top": "other"}, "2005"),
+        pytest.param("type2_l3_p2s2", {"arch": "ring", "lanes": 1, "beat": 10}, "2012", marks=pytest.mark.repeat),
+        ("type1b_p2s2", {"arch": "folded", "lanes": 3, "name": "other"}, "2005"),
         ("type1a_l3", {"arch": "folded", "lanes": 1}, "2012"),
         ("type2_l3_p2s1", {"arch": "parallel"}, "2005"),
+        ("type2_l3_p3s1", {"arch": "ring", "lanes": 1, "field": 3}, "2005"),
+        ("type1a_l3", {"arch": "folded", "lanes": 2, "emit": "posterior", "syndrome_input": True}, "2005"),
     ],
 )
 def test_a_sound_core_passes_with_no_x(code, options, generation, tmp_path):
-    result = run(tmp_path, make_blueprint(load_code(code), **options), generation=generation)
+    result = run(tmp_path, design_decoder(load_code(code), **options), generation=generation)
     assert (result.returncode, result.stdout.splitlines()[0]) == (0, "PASS: 8 frames match the model")
 
 
@@ -45,7 +47,7 @@ def test_a_sound_core_passes_with_no_x(code, options, generation, tmp_path):
     ],
 )
 def test_a_fault_fails_loudly(old, new, complaint, tmp_path):
-    blueprint = make_blueprint(load_code("type2_l3_p2s2"), arch="ring", lanes=3)
+    blueprint = design_decoder(load_code("type2_l3_p2s2"), arch="ring", lanes=3)
     result = run(tmp_path, blueprint, lambda text: text.replace(old, new))
     assert result.returncode != 0
     assert "PASS" not in result.stdout

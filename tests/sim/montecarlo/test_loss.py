@@ -6,6 +6,7 @@ from treeldpc.common import CheckFailed
 from treeldpc.golden import Arithmetic, Design, FloatingDesign, Schedule
 from treeldpc.hdl.plan.planner import make_blueprint
 from treeldpc.sim import error_rates, loss_db, required_ebn0
+from treeldpc.sim.benchmarks.margins import field_margin
 from treeldpc.sim.benchmarks.speed import measure_speed
 from treeldpc.sim.studies.search import Trials, improve
 
@@ -23,11 +24,25 @@ def test_a_rate_that_is_never_reached_is_reported():
         required_ebn0(FloatingDesign(code))
 
 
-@pytest.mark.parametrize("name", ["type1a_l5", "type1b_p2s4", "type2_l4_p2s2", "type2_l3_p2s3"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "type1a_l5",
+        *(pytest.param(x, marks=pytest.mark.repeat) for x in ("type1b_p2s4", "type2_l4_p2s2", "type2_l3_p2s3")),
+    ],
+)
 def test_defaults_lose_little(name):
     assert loss_db(make_blueprint(load_code(name)).design, frame_errors=100) < 0.3
 
 
+@pytest.mark.parametrize(
+    ("name", "field"), [("type1b_p3s2", 3), pytest.param("type1b_p7s1", 7, marks=pytest.mark.repeat)]
+)
+def test_over_a_field_the_defaults_come_near_sum_product(name, field):
+    assert field_margin(name, field, fer=0.05, errors=60, share=0.9)["lead"] > 1
+
+
+@pytest.mark.repeat
 def test_defaults_lose_little_and_have_no_early_floor_with_columns_of_degree_two(shared):
     design = make_blueprint(load_code(str(shared / "matrices" / "WIMAX_288_576.alist"))).design
     assert loss_db(design, frame_errors=100) < 0.3

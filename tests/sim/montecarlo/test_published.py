@@ -13,12 +13,12 @@ from treeldpc.sim import error_rates
 PLANE = [
     ("sum-product", 1, 200, 3.0, 4.1e-3),
     ("min-sum", 1, 200, 3.0, 1.8e-1),
-    ("min-sum", 1, 200, 3.5, 3.8e-2),
+    pytest.param("min-sum", 1, 200, 3.5, 3.8e-2, marks=pytest.mark.repeat),
     ("min-sum", 0.75, 50, 3.0, 6.1e-2),
-    ("min-sum", 0.75, 50, 3.5, 7.4e-3),
+    pytest.param("min-sum", 0.75, 50, 3.5, 7.4e-3, marks=pytest.mark.repeat),
     ("min-sum", 0.375, 50, 3.0, 4.9e-3),
-    ("min-sum", 1, 200, 4.0, 3.8e-3),
-    ("sum-product", 1, 200, 3.15, 2.2e-3),
+    pytest.param("min-sum", 1, 200, 4.0, 3.8e-3, marks=pytest.mark.repeat),
+    pytest.param("sum-product", 1, 200, 3.15, 2.2e-3, marks=pytest.mark.repeat),
 ]
 
 

@@ -44,22 +44,19 @@ def test_clocks_are_counted_exactly(small_ring, llrs):
 
 
 @pytest.mark.parametrize(
-    ("ports", "complaint"),
-    [
-        ({"m_axis_tvalid": "0"}, "hung"),
-        ({"m_axis_tdata": "m_axis_tready ? real_m_axis_tdata : 0"}, "an output changed"),
-        ({"m_axis_tdata": "real_m_axis_tdata | 8'h80"}, "must be 0"),
-    ],
+    ("fault", "complaint"), [("silent", "hung"), ("unsteady", "an output changed"), ("spare bit", "must be 0")]
 )
-def test_a_broken_rule_is_an_error(small_ring, tampered, llrs, ports, complaint):
+def test_a_broken_rule_is_an_error(faulty, llrs, fault, complaint):
     with pytest.raises(CheckFailed, match=complaint):
-        stream_frames(*tampered(*small_ring, **ports), llrs, stalls=0.2)
+        stream_frames(*faulty(fault), llrs, stalls=0.2)
 
 
 def test_bad_frames_are_refused(small_ring, llrs):
     for arguments in ((llrs[:, 1:],), (llrs * 0.5,), (llrs, 128)):
         with pytest.raises(BadInput):
             stream_frames(*small_ring, *arguments)
+    with pytest.raises(BadInput, match="--syndrome-input"):
+        stream_frames(*small_ring, llrs, syndromes=np.ones((len(llrs), 21), int))
 
 
 def test_soak_does_not_depend_on_the_workers(small_ring, monkeypatch):
@@ -69,16 +66,13 @@ def test_soak_does_not_depend_on_the_workers(small_ring, monkeypatch):
     assert (one.frames, one.mismatches, one.spot_checked) == (1000, 0, 400)
 
 
-def test_soak_passes_a_sound_core_and_finds_a_rare_fault(small_ring, tampered, treeldpc):
+def test_soak_passes_a_sound_core_and_finds_a_rare_fault(small_ring, faulty, treeldpc):
     status, out, _ = treeldpc("soak", small_ring[0], "--frames", 1000, "--json")
     report = json.loads(out)
     assert (status, report["frames"], report["mismatches"], report["spot_checked"]) == (0, 1000, 0, 100)
     assert report["unconverged"] > 0
 
-    counter = (
-        "reg [9:0] frames = 0; always @(posedge clk) frames <= frames + (m_axis_tvalid & m_axis_tready & m_axis_tlast);"
-    )
-    folder, _ = tampered(*small_ring, counter, m_axis_tdata="real_m_axis_tdata ^ (frames == 777 && m_axis_tlast)")
+    folder, _ = faulty("frame 777")
     status, out, _ = treeldpc("soak", folder, "--frames", 1000)
     assert status == 1
     assert "1 mismatches" in out

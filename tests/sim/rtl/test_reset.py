@@ -4,10 +4,10 @@ import re
 
 import pytest
 
+from treeldpc.boards import design_decoder
 from treeldpc.codes import load_code
 from treeldpc.common.errors import CheckFailed
 from treeldpc.hdl.output.generate import write_folder
-from treeldpc.hdl.plan.planner import make_blueprint
 from treeldpc.sim.rtl.gates import COPIES
 from treeldpc.sim.rtl.soak import soak
 
@@ -21,15 +21,19 @@ def from_random_states(folder, blueprint):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        ("type2_l3_p2s2", {"arch": "ring", "lanes": 3, "beat": 4}),
-        ("type2_l3_p2s3", {"arch": "ring", "lanes": 1, "variant": "preload", "turns": 1}),
+        pytest.param("type2_l3_p2s2", {"arch": "ring", "lanes": 3, "beat": 4}, marks=pytest.mark.repeat),
+        pytest.param(
+            "type2_l3_p2s3", {"arch": "ring", "lanes": 1, "variant": "preload", "turns": 1}, marks=pytest.mark.repeat
+        ),
         ("type1b_p2s2", {"arch": "ring", "lanes": 3, "turns": 3}),
         pytest.param("type1b_p2s3", {"arch": "ring", "lanes": 1, "variant": "ram"}, marks=pytest.mark.repeat),
         pytest.param("type2_l4_p3s1", {"arch": "ring", "variant": "serial"}, marks=pytest.mark.repeat),
         pytest.param("type1b_p2s2", {"lanes": 3, "beat": 4, "variant": "indexed"}, marks=pytest.mark.repeat),
         pytest.param("type2_l3_p2s2", {"arch": "ring", "lanes": 21, "turns": 2}, marks=pytest.mark.repeat),
         ("type1a_l3", {"arch": "folded", "lanes": 3, "beat": 2}),
-        ("type2_l3_p2s1", {"arch": "parallel"}),
+        ("type2_l3_p2s1", {"arch": "parallel", "emit": "extrinsic", "syndrome_input": True}),
+        pytest.param("type2_l3_p2s1", {"arch": "parallel"}, marks=pytest.mark.repeat),
+        pytest.param("type2_l3_p3s1", {"arch": "ring", "lanes": 1, "field": 3}, marks=pytest.mark.repeat),
         pytest.param("type2_l4_p2s1", {"arch": "folded", "lanes": 1}, marks=pytest.mark.repeat),
         pytest.param("type2_l3_p2s2", {"arch": "folded", "lanes": 8, "beat": 11}, marks=pytest.mark.repeat),
         pytest.param("type2_l3_p2s2", {"arch": "parallel", "beat": 4}, marks=pytest.mark.repeat),
@@ -37,7 +41,7 @@ def from_random_states(folder, blueprint):
     ids=str,
 )
 def test_reset_repairs_any_state(name, options, tmp_path):
-    blueprint = make_blueprint(load_code(name), **options)
+    blueprint = design_decoder(load_code(name), **options)
     write_folder(blueprint, tmp_path)
     result = from_random_states(tmp_path, blueprint)
     assert (result.frames, result.mismatches) == (FRAMES, 0), result.difference

@@ -26,7 +26,7 @@ from treeldpc.sim.virtual.board import Simulation, build_harness
         ("ring", 200),
         ("serial", 100),
         pytest.param("one beat", 100, marks=pytest.mark.repeat),
-        ("paced", 100),
+        pytest.param("paced", 100, marks=pytest.mark.repeat),
         pytest.param("long", 3, marks=pytest.mark.repeat),
         ("message", 100),
         pytest.param("one beat of message", 100, marks=pytest.mark.repeat),
@@ -118,7 +118,7 @@ def test_another_output_or_other_message_columns_are_refused(rig_of):
 
 
 def test_a_board_without_a_tester_says_so(rig_of):
-    rig = rig_of("long")
+    rig = rig_of("ternary")
     with rig.start() as simulation, rig.connect(simulation.port) as board:
         with pytest.raises(BadInput, match="no error-rate tester"):
             board.run_tester(3.0)
