@@ -24,6 +24,7 @@ class _Recipe(NamedTuple):
 
 
 DEFAULT_ITERATIONS = 30
+_SYMBOL_ITERATIONS = 60  # the second 30 put right about a sixth of the frames that are left
 _PATIENT_ITERATIONS = 120
 
 LLR_SCALES = tuple(mantissa * 2.0**power for power in range(-4, 8) for mantissa in (1, 1.125, 1.25, 1.5, 1.75))
@@ -55,11 +56,17 @@ _SPARSE = 6
 _COARSE_SCALES = {12: 0.375, 24: 0.25}  # without an offset, below an LLR scale of _COARSE
 _COARSE = 1.25
 
-# Over GF(p), by least column degree: LLR bits, message bits and the LLR scale. By mean degree: the scale. A check
-# that allows one deviation overstates its case more than a binary one, so its messages are smaller beside the LLRs.
-_SYMBOL_WIDTHS = {1: (5, 6, 2.0), 2: (4, 5, 1.25), 4: (4, 4, 1.25), 5: (4, 3, 1.75), 8: (5, 3, 2.5), 18: (5, 3, 3.0)}
-_SYMBOL_SCALES = {0: 0.75, 3.5: 0.5625, 4.5: 0.4375, 7.5: 0.375, 12: 0.3125, 18: 0.25, 40: 0.1875}
-_SYMBOL_OFFSET = 0.1
+# Over GF(p), by least column degree: LLR bits, message bits and the LLR scale. By mean degree: the correction. A
+# check that allows one deviation overstates its case more than a binary one, so its messages are kept smaller.
+_SYMBOL_WIDTHS = {1: (5, 6, 2.0), 2: (4, 5, 1.25), 4: (4, 4, 1.25), 5: (4, 3, 1.75), 8: (5, 3, 2.25), 18: (5, 3, 3.0)}
+_SYMBOL_CORRECTIONS = {
+    0: (0.75, 0.1),
+    3.5: (0.5625, 0.1),
+    4.5: (0.4375, 0.06),
+    12: (0.375, 0.1),
+    18: (0.25, 0.1),
+    40: (0.1875, 0.1),
+}
 
 # Long codes with columns of degree 1. Where some columns are punctured too, as in 5G and AR4JA, a plain offset is best,
 # and four bits clip nothing that matters at low rates. A chain of parity bits, as in DVB-S2, bears little correction.
@@ -75,7 +82,9 @@ _TYPICAL_LLR = 3.5  # an offset that the user gives is made up for at this magni
 
 def default_iterations(code: Code, field: int = 2) -> int:
     """The iteration limit for `code`. Where bits have few checks, a rare frame needs many iterations."""
-    return _PATIENT_ITERATIONS if _has_weak_bits(code, field) else DEFAULT_ITERATIONS
+    if _has_weak_bits(code, field):
+        return _PATIENT_ITERATIONS
+    return DEFAULT_ITERATIONS if field == 2 else _SYMBOL_ITERATIONS
 
 
 def default_arithmetic(
@@ -183,7 +192,7 @@ def _round_scale(wanted: float) -> float:
 def _recipe(code: Code, field: int) -> _Recipe | None:
     least, mean = _degrees(code)
     if field > 2:
-        return _Recipe(*_row(_SYMBOL_WIDTHS, least), _row(_SYMBOL_SCALES, mean), _SYMBOL_OFFSET)
+        return _Recipe(*_row(_SYMBOL_WIDTHS, least), *_row(_SYMBOL_CORRECTIONS, mean))
     if least == 1 and code.punctured and code.k >= _SMALL_K:
         return _PUNCTURED_LOW_RATE if _mean_llr(code) <= _USUAL_MEAN_LLR else _PUNCTURED
     if least == 1 and code.n >= _LONG_CHAIN and (code.column_degrees == 1).sum() == 1:

@@ -35,7 +35,7 @@ def _field(code: str, field: int, deep: bool = False) -> Row:
     def figures() -> dict[str, Any]:
         from ..margins import field_margin
 
-        return field_margin(code, field, *((1e-5, 20) if deep else (1e-2, 50)), _SHARE)
+        return field_margin(code, field, *((1e-5, 20) if deep else (1e-2, 100)), _SHARE)
 
     goal = Goal("lead", "times our frame errors, for sum-product", least=1)
     command = f"ber {code} --field {field} --decoder fixed --crossover X"
