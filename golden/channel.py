@@ -62,10 +62,10 @@ def symbol_llrs(received: ArrayLike, crossover: ArrayLike, field: int) -> NDArra
     """The LLRs of symbols that are each wrong with chance `crossover`, which is one value, or one a frame."""
     chance = np.asarray(crossover, dtype=np.float64)
     if not ((chance > 0) & (chance < 1 - 1 / field)).all():
-        raise BadInput(f"the crossover is {crossover}; over GF({field}) it is above 0 and below {1 - 1 / field:.3g}")
+        raise BadInput(f"the crossover is {chance}; over GF({field}) it is above 0 and below {1 - 1 / field:.3g}")
     units = unit_llrs(symbols(received, np.shape(received)[-1], field, "received word"), field)
     trust = np.log((1 - chance) * (field - 1) / chance)[..., None]
-    return units * (trust if field == 2 else trust[..., None])
+    return units.astype(np.float64) * (trust if field == 2 else trust[..., None])
 
 
 def unit_llrs(words: NDArray[np.integer], field: int) -> NDArray[np.int64]:

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -68,6 +69,7 @@ class Design:
         times = ((schedule.period, schedule.first_test), schedule.read, schedule.land, schedule.tests)
         alphabet = [(self.field,)] * (self.field > 2)
         flips = [self.flipping.numbers] if self.flipping else []
-        for part in (sizes, *graph, *times, *alphabet, *flips):
+        parts: list[Any] = [sizes, *graph, *times, *alphabet, *flips]
+        for part in parts:
             digest.update(f"/{len(part)}:".encode() + np.asarray(part, dtype="<i8").tobytes())
         return digest.hexdigest()

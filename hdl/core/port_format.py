@@ -132,7 +132,7 @@ class Ports:
         return np.asarray(limits, np.int64) | np.where(early_stop, 0, KEEP_GOING) | self.number << 8 | self.rows << 16
 
     def inputs(
-        self, llrs: NDArray[np.int8], syndromes: NDArray[np.uint8] | None = None, spare: int = 0
+        self, llrs: NDArray[np.integer], syndromes: NDArray[np.uint8] | None = None, spare: int = 0
     ) -> NDArray[np.uint8]:
         """Whole input frames, with the byte `spare` wherever the core must ignore what it gets."""
         if syndromes is not None and syndromes.any() and not self.takes_syndromes:

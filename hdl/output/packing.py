@@ -9,7 +9,7 @@ _CANDIDATES = 4
 
 def packed_differences(table: NDArray[np.integer]) -> list[int]:
     """LZ77 on the differences. A negative number counts those that follow; a length and a distance repeat some."""
-    steps = np.diff(table.astype(np.int32), prepend=np.int32(0))
+    steps: NDArray[np.int32] = np.diff(table, prepend=0).astype(np.int32)
     data, starts = steps.tobytes(), dict[bytes, list[int]]()
     packed: list[int] = []
     at = written = 0

@@ -132,7 +132,7 @@ class _Cases:
     def _hard(self) -> _Content:
         """A symmetric channel's output, in which all wrong values tie."""
         word, syndrome = self._word()
-        errors, trust = self._rng.integers(2 + self._code.n // 6), self._rng.integers(self._design.arithmetic.llr_max)
+        errors, trust = map(int, self._rng.integers([2 + self._code.n // 6, self._design.arithmetic.llr_max]))
         return _Content(f"a codeword with up to {errors} errors", (1 + trust) * self._spoilt(word, errors), syndrome)
 
     def _borderline(self) -> _Content:
@@ -197,7 +197,8 @@ class Stimulus:
             for number in rng.permutation(self._ports.codes).tolist():
                 counts, rows = Ports(self._ports.blueprint, number).row_counts, 0
                 if counts and rng.random() < 0.7:
-                    rows = int(rng.choice([counts[0], counts[-1], rng.integers(NUMBERS), *rng.choice(counts, 5)]))
+                    odd = [counts[0], counts[-1], int(rng.integers(NUMBERS))]
+                    rows = int(rng.choice(odd) if rng.random() < 0.4 else rng.choice(counts))
                 yield from [self._cases_of(number, rows)] * (1 + (rng.random() < 0.2))
 
     def _cases(self) -> Iterator[_Case | Frame]:

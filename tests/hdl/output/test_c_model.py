@@ -8,6 +8,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from treeldpc.boards import design_decoder
 from treeldpc.codes import load_code
 from treeldpc.common import tools
 from treeldpc.common.errors import BadInput
@@ -105,6 +106,17 @@ def test_it_flips_bits_first(tmp_path):
     design = Design(code, Arithmetic(4, 3, 1, 0.5), Schedule.layered(code), 5, flipping)
     blueprint = Blueprint(design, Shape("any", 1, 4))
     assert 0.2 < assert_agrees(blueprint, compiled(blueprint, tmp_path), rng, 400).settled.mean() < 0.6
+
+
+@pytest.mark.parametrize("emit", ["posterior", pytest.param("message", marks=pytest.mark.repeat)])
+def test_it_decodes_each_of_several_codes_with_any_block_rows(emit, tmp_path):
+    others, rng = ["nr_bg2_z6", "ccsds_tc_n128"], np.random.default_rng(1)
+    blueprint = design_decoder(load_code("nr_bg2_z3"), also=others, lanes=4, emit=emit, max_iterations=4)
+    model = compiled(blueprint, tmp_path)
+    for number, rows in ((0, 0), (1, 1), (1, 9), (2, 5), (0, 200)):
+        assert_agrees(blueprint, model, rng, 16, number, rows)
+        assert model.ldpc_decoder_llrs(number << 8 | rows << 16) == blueprint.design_for(number, rows).code.n
+    assert (model.ldpc_decoder_dpi(b"", 0, 3 << 8, None), model.ldpc_decoder_outputs(3 << 8)) == (0x400, 0)
 
 
 def test_it_is_cpp_too_keeps_no_state_and_needs_no_library(tmp_path):
