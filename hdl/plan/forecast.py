@@ -77,8 +77,7 @@ class Candidate:
 
     @property
     def pace(self) -> Pace:
-        steps = max(round(self.cost.cycles_per_frame / 2), 1)
-        return self.cost.pace or Pace(steps, 1, steps, steps / 2, 2 * steps, 1)
+        return self.cost.pace
 
     @property
     def share(self) -> float:

@@ -33,7 +33,7 @@ ROWS = (
     _unfitted("eg-63", "eg_p2s3 --board ulx3s-25f --min-mbps 200", 4.5, Goal("coded_mbps", "Mb/s coded", 200)),
     _unfitted("ccsds-256", "ccsds_tc_n256 --board ice40-hx8k --min-mbps 10", 3.5, Goal("coded_mbps", "Mb/s coded", 10)),
     _unfitted("wifi-1296", "wifi_n1296_r23 --board ulx3s-12f --max-luts 3000", 2.75, Goal("luts", "LUTs", most=3000)),
-    _unfitted("random-1008", "random_n1008_m504_s1 --board ulx3s-12f --arch folded --lanes 12", 2.25),
+    _unfitted("random-1008", "random_n1008_m504_s1 --board ulx3s-25f --arch folded --lanes 12", 2.25),
     _unfitted(
         "ar4ja", "ccsds_ar4ja_k1024_r12 --board ulx3s-25f --max-brams 20", 1.6, Goal("brams", "block RAMs", most=20)
     ),
