@@ -222,4 +222,4 @@ def _guard(source: _Source, ebn0_db: float, tables: Bytes) -> tuple[int, ...]:
         limits.append(1 + costs.mean() + min(_ABOVE_RIGHT * costs.std(), max(gap - _BELOW_WRONG * costs.std(), 0)))
     share = min(_safe_cost(source, ebn0_db, tables, float(costs.std())) / limits[-1], 1)
     middles = (np.arange(1, BANDS) + 0.5) * 2 ** band_shift(source.code.n)
-    return (0, *np.rint(share * np.interp(middles, strengths, limits)).astype(int).tolist())
+    return (0, *np.rint(share * np.interp(middles, strengths, limits)).clip(min=1).astype(int).tolist())

@@ -80,7 +80,8 @@ def _windowed(core: Candidate, shape: Shape) -> Candidate:
     window = max(
         min(power_of_two(_LATENCIES * (worst_case(core.pace, _ITERATIONS)[1] + stage.detour)), _DEEPEST), least
     )
-    most_brams = min(job.target.capacity.brams - job.target.reserved.brams, job.goal.max_brams or 10**9)
+    budgets = job.target.capacity.brams - job.target.reserved.brams, job.goal.max_brams
+    most_brams = min(each for each in budgets if each is not None)
     while True:
         candidate = weigh(job, [replace(shape, flip_window=window)])[0][0]
         if candidate.resources.brams <= most_brams or window == least:
