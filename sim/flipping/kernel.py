@@ -1,9 +1,9 @@
 """Bit flipping, compiled: bit for bit what `golden.flipping.flip` gives. Each lane of a vector holds one frame."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
 from numpy.typing import NDArray
 
 from treeldpc.codes import Code
@@ -25,6 +25,8 @@ from ..kernels.simd import (
     vectors,
     where,
 )
+
+trailing_zeros: Any = numbers.trailing_zeros  # its declared type has a parameter that callers do not pass
 
 _ZERO = -128  # of a count of failed checks, which needs all of a signed byte's range
 _RUN = 127  # columns whose strong bits a byte can count
