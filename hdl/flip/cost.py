@@ -17,7 +17,7 @@ _CLOCK, _CLOCK_BY_FLIP_FLOPS = 1.35, 0.1  # the second for each 10,000
 
 
 def estimate(stage: Stage, inner: Estimate, family: str) -> Estimate:
-    """The whole core. `inner` is the min-sum core alone, and the result keeps its pace but for the longer way."""
+    """The whole core. `inner` is the min-sum core alone, whose pace and clocks a frame it keeps, but for the detour."""
     n, arithmetic, shape = stage.code.n, stage.arithmetic, stage.shape
     wide, narrow = (port_cost(family, n, arithmetic, beat, beat, beat) for beat in (shape.beat, shape.inner_beat))
     parts = (_order, _passes, _verdict, _store, _merge)
@@ -63,7 +63,8 @@ def _passes(stage: Stage, family: str) -> Resources:
         luts = gates + course.lanes * (stage.threshold_bits + 1) + course.slots * (course.steps > 1)
         carried = course.lanes * bits * latency
         total += _syndrome(stage, family) + logic_cost(family, luts, carried, carried + registers + course.slots)
-        total = sum((delay_line_cost(family, lanes * bits, stage.syndrome_latency + 1) for lanes in lines), total)
+        for lanes in lines:
+            total += delay_line_cost(family, lanes * bits, stage.syndrome_latency + 1, stage.waits_in_blocks)
     return total
 
 

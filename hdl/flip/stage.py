@@ -29,7 +29,7 @@ FEWEST_FRAMES, MOST_WINDOW = 8, 2**16
 _WIDEST_XOR = 10  # in one clock, beside a slot's own value
 _USUAL_WEIGHT_BITS = 3
 _STORE_DEPTH, _STORE_FRAMES, _LATE_DEPTH = 512, 16, 256
-_LANES_A_LINE = 8
+_LANES_A_LINE, _LONG_WAIT = 8, 34
 _LANDING_LATENCY, _GATHERING, _PORTS = 2, 2, 1
 _QUEUE_LATENCY = 1 + RAM_LATENCY + _LANDING_LATENCY
 _ROUND_TRIP = 5  # clocks in which a landing's place is taken, beside those of the pipeline before it
@@ -87,10 +87,15 @@ class Stage:
         return power_of_two(depth // self.words)
 
     @property
+    def waits_in_blocks(self) -> bool:
+        """Whether the lanes wait for a syndrome in block RAM."""
+        clocks = self.syndrome_latency + 1
+        return clocks > _LONG_WAIT or ram_chain(self.course.lanes * (LEVEL_BITS + 1), clocks)[1]
+
+    @property
     def lanes_a_line(self) -> int:
-        """Lanes that wait for a syndrome in one delay line. In distributed RAM, each line has its own address."""
-        in_blocks = ram_chain(self.course.lanes * (LEVEL_BITS + 1), self.syndrome_latency + 1)[1]
-        return self.course.lanes if in_blocks else _LANES_A_LINE
+        """Lanes that wait in one delay line. In distributed RAM, each line has its own address."""
+        return self.course.lanes if self.waits_in_blocks else _LANES_A_LINE
 
     @cached_property
     def xor_stages(self) -> int:

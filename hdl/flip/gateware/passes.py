@@ -90,7 +90,7 @@ def flipping_pass(m: Module, stage: Stage, beacon: Beacon, states: Sequence[Valu
     bits, waited = STATE.size - (not number), []
     for start in range(0, course.lanes, stage.lanes_a_line):
         line = Cat(state[:bits] for state in states[start : start + stage.lanes_a_line])
-        line = delay_line(m, f"{name}_wait{start}", line, counting - time)
+        line = delay_line(m, f"{name}_wait{start}", line, counting - time, stage.waits_in_blocks)
         waited += [line[low : low + bits] for low in range(0, len(line), bits)]
 
     wires = {lane: list(own) for lane, own in groupby(course.wires, lambda wire: wire.lane)}

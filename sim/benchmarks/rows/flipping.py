@@ -7,7 +7,7 @@ from treeldpc.boards.decision import design_decoder
 from treeldpc.codes import load_code
 from treeldpc.golden import Design
 
-from .row import Goal, Kind, Row, Table, core, mbps
+from .row import Goal, Kind, Row, Table, bitstream, core, mbps
 
 _TARGETS = {  # by name: the code, Eb/N0, Mb/s and the most LUTs
     "273": ("type2_l3_p2s4", 4, 10_000, 30_000),
@@ -83,6 +83,8 @@ def _errors(name: str, label: str, ebn0_db: float, frames: int, *goals: Goal, ga
 
 ROWS = (
     *map(_core, _TARGETS),
+    core("flip-73-hx8k", "type2_l3_p2s3 --flip-passes 2 --at-ebn0 5 --board ice40-hx8k --ebn0 5", table=_CORES),
+    bitstream("flip-273-12f", "type2_l3_p2s4 --flip-passes 2 --at-ebn0 4 --board ulx3s-12f"),
     _errors("273", "loss", 4.2, 15_000_000, Goal("loss_db", "dB loss", most=0.03)),
     _errors("273", "deep", 4.5, 100_000_000),
     _errors("273", "loud", 4.5, 20_000_000, gain=2),
