@@ -19,7 +19,8 @@ def keyed_blocks(text: str, source: str) -> list[Sheet]:
     if "shift" not in text:
         return []
     code = "\n".join(COMMENT.split(line, maxsplit=1)[0] for line in text.split("\n"))
-    found = [(number, *pair) for number, line in enumerate(code.split("\n"), 1) for pair in _KEY.findall(line)]
+    numbered = enumerate(code.split("\n"), 1)
+    found = [(number, pair[1], pair[2]) for number, line in numbered for pair in _KEY.finditer(line)]
     if {key[:3] for _, key, _ in found} != {"row", "col", "shi"}:
         return []
     if code.count("sm_array") > 1:

@@ -37,9 +37,9 @@ def from_compressed(arrays: list[Sheet], format: str | None) -> Sheet | None:
         raise BadInput(f"{sheet.source}: {sheet.variable} has {len(starts)} entries, which do not fit the sizes given")
     size = (m if by_column else n) or int(others.max()) + 1
     check_size(sheet.source, size, len(degrees), len(others))
-    edges = (others, owners, size, len(degrees)) if by_column else (owners, others, len(degrees), size)
+    code = Code.from_edges(owners, others, len(degrees), size, sheet.source)
     remark = f"read {names} as compressed {'columns' if by_column else 'rows'}, counted from {first}"
-    return Sheet.holding(Code.from_edges(*edges, sheet.source), remarks=[remark])
+    return Sheet.holding(code.transposed() if by_column else code, remarks=[remark])
 
 
 def _is_by_column(sheet: Sheet, format: str | None, count: int, m: int | None, n: int | None) -> bool:

@@ -201,7 +201,7 @@ def lifted(
         raise BadInput(f"{sheet.source}: block ({row}, {column}), from 0, has the shift {shift} twice; list it once")
     punctured = (np.array(unsent, np.intp) * size + np.arange(size)[:, None]).ravel()
     return Reading(
-        Code.from_edges(*circulants(rows, columns, shifts, size), m, n, sheet.name, punctured), remark, doubt
+        Code.from_edges(*circulants((rows, columns, shifts), size), m, n, sheet.name, punctured), remark, doubt
     )
 
 

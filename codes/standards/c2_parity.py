@@ -17,7 +17,7 @@ def c2_checks(code: Matrix) -> list[np.ndarray]:
     """The columns of the two checks, if the columns of this H are C2's, as they still are after shortening."""
     if code.m != 2 * _SIZE or np.any(code.column_degrees != _WEIGHT):
         return []
-    whole = _rows_by_column(*circulants(*terms(C2, 16), size=_SIZE))
+    whole = _rows_by_column(*circulants(terms(C2, 16), _SIZE))
     block_of = {rows: column // _SIZE for column, rows in enumerate(whole)}
     blocks = [block_of.get(rows, -1) for rows in _rows_by_column(code.edge_rows, code.edge_columns)]
     return [] if -1 in blocks else [np.flatnonzero(np.isin(blocks, members)) for members in C2_WEIGHTS]

@@ -20,7 +20,7 @@ def telecommand(n: int) -> Code:
     name = f"ccsds_tc_n{n}"
     if n not in TELECOMMAND:
         raise BadInput(f"{name}: the CCSDS telecommand codes have n = 128, 256 or 512")
-    return Code.from_edges(*circulants(*terms(TELECOMMAND[n], 8), size=n // 8), n // 2, n, name)
+    return Code.from_edges(*circulants(terms(TELECOMMAND[n], 8), n // 8), n // 2, n, name)
 
 
 def ar4ja(k: int, rate: int) -> Code:
@@ -34,11 +34,11 @@ def ar4ja(k: int, rate: int) -> Code:
     # A permutation is four circulants, one for each quarter j of its rows.
     theta, phi, j = np.array([0, *THETA]), np.array([[0] * 4, *words(PHI[size])]), np.arange(4)[:, None]
     quarters = 4 * rows + j, 4 * (columns - left_out) + (theta[permutations] + j) % 4, phi[permutations, j]
-    ones = circulants(*(part.ravel() for part in quarters), size=size // 4)
+    ones = circulants((part.ravel() for part in quarters), size // 4)
     return Code.from_edges(*ones, 3 * size, k + 3 * size, name, range(k + 2 * size, k + 3 * size))
 
 
 def c2() -> Code:
     """The (8176,7154) code. H alone would allow two more message bits."""
-    code = Code.from_edges(*circulants(*terms(C2, 16), size=511), 1022, 8176, "ccsds_c2")
+    code = Code.from_edges(*circulants(terms(C2, 16), 511), 1022, 8176, "ccsds_c2")
     return replace(code, message_columns=tuple(range(7154)))

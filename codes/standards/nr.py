@@ -21,5 +21,5 @@ def nr(graph: int, size: int) -> Code:
         raise BadInput(f"{name}: 5G NR has bg1 and bg2, and z = {', '.join(map(str, sorted(_SET_OF)))}")
     block_rows, block_columns, *shifts = np.array(words(BLOCKS[graph])).T
     m, n = _SHAPES[graph]
-    ones = circulants(block_rows, block_columns, shifts[_SET_OF[size]], size)
+    ones = circulants((block_rows, block_columns, shifts[_SET_OF[size]]), size)
     return Code.from_edges(*ones, m * size, n * size, name, range(2 * size))

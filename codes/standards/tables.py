@@ -1,7 +1,8 @@
 """From a standard's table to the ones of H."""
 
+from collections.abc import Iterable
+
 import numpy as np
-from numpy.typing import ArrayLike
 
 Ones = tuple[np.ndarray, np.ndarray]  # their rows, and their columns
 
@@ -17,10 +18,10 @@ def terms(table: str, width: int) -> np.ndarray:
     return np.array([(*divmod(index, width), int(term)) for index, block in blocks for term in block.split("+")]).T
 
 
-def circulants(block_rows: ArrayLike, block_columns: ArrayLike, shifts: ArrayLike, size: int) -> Ones:
-    """Shift s puts the one of a block's row i in its column i + s mod `size`."""
-    i = np.arange(size)[:, None]
-    return (np.multiply(block_rows, size) + i).ravel(), (np.multiply(block_columns, size) + (i + shifts) % size).ravel()
+def circulants(blocks: Iterable[np.ndarray], size: int) -> Ones:
+    """For block rows, block columns and shifts. Shift s puts the one of a block's row i in column i + s mod `size`."""
+    (rows, columns, shifts), i = blocks, np.arange(size)[:, None]
+    return (rows * size + i).ravel(), (columns * size + (i + shifts) % size).ravel()
 
 
 def accumulator(addresses: list[list[int]], m: int, group: int = 360) -> Ones:
