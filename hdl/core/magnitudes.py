@@ -10,7 +10,6 @@ from treeldpc.golden import Arithmetic
 
 from ..lib.logic import fits, register, truth, wire
 from ..lib.sums import subtract
-from ..sizing.numbers import posterior_bits as posterior_bits
 from ..sizing.numbers import thresholds
 
 

@@ -2,7 +2,7 @@
 
 from .resources import Resources
 
-_MOST = 1.3
+_MOST = 1.36
 
 
 def clock_factor(size: Resources, luts: float = 0.026) -> float:
@@ -10,4 +10,4 @@ def clock_factor(size: Resources, luts: float = 0.026) -> float:
 
     The period grows with every kind of cell: by `luts` of the usual one for each 10,000 LUTs.
     """
-    return min(1 / (0.585 + luts * size.luts / 1e4 + 0.058 * size.ffs / 1e4 + 0.00155 * size.brams), _MOST)
+    return min(1.05 / (0.585 + luts * size.luts / 1e4 + 0.058 * size.ffs / 1e4 + 0.00155 * size.brams), _MOST)

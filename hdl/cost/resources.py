@@ -1,6 +1,6 @@
 """The units in which cores are costed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import count
 
@@ -81,7 +81,7 @@ class Estimate:
     frames_in_flight: int = 4
     is_congested: bool = False
     """Whether its wires are likely to defeat nextpnr, although its cells fit."""
-    pace: Pace | None = None
+    pace: Pace = field(kw_only=True)
     rank_factor: float | None = None
     """What `merit` takes in place of `clock_factor`. Unlike a clock, it is not fitted anew, so defaults stay put."""
 

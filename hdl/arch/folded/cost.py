@@ -31,7 +31,7 @@ from .sizes import PLANES, SLOTS, Sizes, is_buffered, page_rows, paged_latency
 from .waksman import switches
 
 _PERIOD_MARGIN = 1.05  # memories are counted for a period this much longer than the expected one
-_CLOCK = {"ecp5": 0.97, "ice40": 1.35}  # of the usual one, up to 8 lanes; an ECP5's block RAM is slow beside its logic
+_CLOCK = {"ice40": 1.5}  # of the usual clock, up to 8 lanes; elsewhere slow block RAMs keep it at 1
 
 
 def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str, extras: Extras = NO_EXTRAS) -> Estimate:

@@ -29,6 +29,7 @@ from .timing.messages import Store
 from .timing.posteriors import Posteriors
 from .timing.timetable import READ
 
+_ODD_FIELD_CLOCK = 0.9  # a place is p - 1 times as wide, so its wires are longer
 _RANK_BY_FLIP_FLOPS = 0.04  # the share of its merit that each 10,000 flip-flops cost a ring, as wires get longer
 
 
@@ -39,7 +40,13 @@ def estimate(ring: Ring, family: str) -> Estimate:
     total += port_cost(family, timetable.loops.code.n, timetable.arithmetic, ring.beat, loader.width, ring.beat)
     rank = 1 / (1 + _RANK_BY_FLIP_FLOPS * total.ffs / 10_000)
     return Estimate(
-        total, typical_interval(ring), clock_factor(total), timetable.slots + 3, loader.is_congested, pace(ring), rank
+        total,
+        typical_interval(ring),
+        clock_factor(total) * (_ODD_FIELD_CLOCK if timetable.arithmetic.field > 2 else 1),
+        timetable.slots + 3,
+        loader.is_congested,
+        pace=pace(ring),
+        rank_factor=rank,
     )
 
 
