@@ -28,7 +28,7 @@ FAMILY = CountedFamily(
         fill=0.8,
         tester_fill=0.85,
         link=Resources(),
-        lut_scale=0.8,
+        lut_scale=0.95,
     ),
     synthesis="synth_xilinx -family xc7 -flatten -noiopad -noclkbuf -nodsp",
     cells={
