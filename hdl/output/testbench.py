@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import cycle
+from itertools import accumulate, cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from .templates import filled
 TESTBENCH = "testbench.v"
 
 _LARGE = 20_000  # edges, beyond which both the model and an event-driven simulator need seconds for an iteration
-_MOST_BEATS = 200_000  # each is a line of the file
+_MOST_BEATS = 100_000  # each is a line of the file
 
 
 class _Case(NamedTuple):
@@ -60,8 +60,9 @@ def testbench_files(blueprint: Blueprint) -> dict[str, str]:
     codes = [ports, *(_some_rows(Ports(blueprint, number)) for number in [ports.codes - 1, ports.codes // 2] * several)]
     work = max(max(each.design.code.edges * each.design.arithmetic.symbol_llrs, each.in_beats) for each in codes)
     cases = [case._replace(limit=case.limit or 1) for case in _CASES[:3]] if work > _LARGE else _CASES
-    cases = cases[: max(1, _MOST_BEATS // max(each.in_beats for each in codes))]
-    frames = [_frame(each, case, rng) for each, case in zip(cycle(codes), cases)]
+    pairs = list(zip(cycle(sorted(codes, key=lambda each: each.in_beats)), cases))
+    fitting = sum(beats <= _MOST_BEATS for beats in accumulate(each.in_beats for each, _ in pairs))
+    frames = [_frame(*pair, rng) for pair in pairs[: max(1, fitting)]]
     if several and ports.codes < NUMBERS:
         frames.insert(1, _Frame(bytes(2 * ports.in_bytes), ports.codes << 8, bytes(ports.out_bytes), UNKNOWN_CODE, 0))
 

@@ -35,7 +35,8 @@ def field_margin(name: str, field: int, fer: float, errors: int, share: float) -
 
 def standard_loss(core: str, name: str, rows: int, lanes: int, iterations: int) -> Figures:
     """The loss of one of a core's codes against layered sum-product, and its errors well beyond the waterfall."""
-    blueprint = design_decoder(core, arch="block", lanes=lanes, max_iterations=iterations)
+    source = load_code(core) if core == name else core
+    blueprint = design_decoder(source, arch="block", lanes=lanes, max_iterations=iterations)
     design = blueprint.design_for([code.name for code in blueprint.codes].index(name), rows)
     code, reference = design.code, FloatingDesign(design.code, "sum-product", "layered", iterations)
     is_long = code.n > _STEEP

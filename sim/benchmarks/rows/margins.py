@@ -66,5 +66,5 @@ ROWS = (
     *(_standard("wifi", 27, f"wifi_n648_r{rate}") for rate in (12, 34, 56)),
     *(_standard(code, 16, code) for code in (f"ccsds_ar4ja_k1024_r{rate}" for rate in (12, 23, 45))),
     *(_standard("nr", 64, *choice) for choice in (("nr_bg2_z52", 0), ("nr_bg1_z32", 24), ("nr_bg1_z64", 5))),
-    *(_standard("dvbs2", 90, f"dvbs2_short_r{rate}", floor=False) for rate in (14, 12, 89)),
+    *(_standard("dvbs2", 72, f"dvbs2_short_r{rate}", floor=False) for rate in (14, 12, 89)),
 )
