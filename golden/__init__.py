@@ -1,7 +1,7 @@
 """What decoding means: arithmetic, schedules, channels and the plain NumPy models."""
 
 from .arithmetic import Arithmetic
-from .channel import awgn_llrs, pam_llrs, quantize, random_codewords, symbol_llrs
+from .channel import awgn_llrs, pam_levels, pam_llrs, quantize, random_codewords, symbol_llrs
 from .decoded import Decoded
 from .defaults import default_arithmetic, default_iterations
 from .design import Design
@@ -22,6 +22,7 @@ __all__ = [
     "decode_floating",
     "default_arithmetic",
     "default_iterations",
+    "pam_levels",
     "pam_llrs",
     "quantize",
     "random_codewords",

@@ -89,6 +89,8 @@ def test_a_large_code_is_refused_at_once(treeldpc):
         "type2_l3_p2s2 --arch parallel",
         "type2_l3_p3s1 --field 3 --arch ring --lanes 1",
         "random_n30_m15_s1 --arch folded --lanes 2 --emit extrinsic --syndrome-input",
+        "type2_l3_p2s2 --arch ring --lanes 1 --flip-passes 2",
+        "nr_bg2_z2 --also nr_bg2_z4 --lanes 2",
     ],
 )
 def test_cosim_catches_95_percent_of_100_or_more(design, treeldpc):

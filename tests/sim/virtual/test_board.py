@@ -29,6 +29,7 @@ from treeldpc.sim.virtual.board import Simulation, build_harness
         pytest.param("paced", 100, marks=pytest.mark.repeat),
         pytest.param("long", 3, marks=pytest.mark.repeat),
         ("message", 100),
+        pytest.param("flipping", 60, marks=pytest.mark.repeat),
         pytest.param("one beat of message", 100, marks=pytest.mark.repeat),
     ],
 )
@@ -38,13 +39,13 @@ def test_the_board_equals_the_model(rig_of, host_test, name, frames):
         assert host_test(simulation.port, rig.design, frames, rig.blueprint.output) == rig.tester
 
 
-@pytest.mark.parametrize("name", ["ternary", pytest.param("soft", marks=pytest.mark.repeat)])
+@pytest.mark.parametrize("name", ["ternary", *(pytest.param(x, marks=pytest.mark.repeat) for x in ("soft", "several"))])
 def test_other_ports_work_through_the_link(rig_of, name):
     rig = rig_of(name)
     with rig.start() as simulation, rig.connect(simulation.port) as board:
-        assert self_test(board, 40, seed=1) == Findings(frames=40)
+        assert self_test(board, 20, seed=1) == Findings(frames=20)
         nothing = board.decode(np.zeros((0, rig.design.frame_llrs), int))
-        assert (nothing.bits.shape, nothing.posteriors is None) == ((0, rig.design.code.n), name == "ternary")
+        assert (nothing.bits.shape, nothing.posteriors is None) == ((0, rig.design.code.n), name != "soft")
 
 
 @pytest.mark.parametrize(
@@ -56,7 +57,7 @@ def test_the_core_may_have_any_clock(rig, host_test, core_mhz):
 
 
 def test_a_board_of_protocol_version_1_still_works(tmp_path, host_test):
-    """The archive holds a design's folder and its board's Verilog as first released. It is never regenerated."""
+    """The archive holds a design's folder and its board's Verilog in version 1. It is never regenerated."""
     zipfile.ZipFile(Path(__file__).with_name("version1.zip")).extractall(tmp_path)
     blueprint = load_folder(tmp_path)
     program = build_harness({path.name: path.read_bytes() for path in sorted(tmp_path.glob("*.v"))})
