@@ -21,7 +21,7 @@ from treeldpc.hdl.output.provenance import disagreement
 from treeldpc.hdl.output.stored import VERILOG, is_current, load_folder
 from treeldpc.hdl.plan.candidates import MAX_EDGES
 from treeldpc.hdl.plan.options import MEANINGS, Meaning, Options
-from treeldpc.hdl.plan.report import guarantee_line, plan_line
+from treeldpc.hdl.plan.report import guarantee_line, plan_line, verdict_line
 from treeldpc.hdl.plan.target import DEFAULT_TARGET
 
 from .code import ADAPTING, READING, add_code_options, code_from, given, named_folder
@@ -94,8 +94,8 @@ class _Output(argparse.Action):
                 raise argparse.ArgumentError(self, str(error)) from error
 
 
-def decision_from(args: argparse.Namespace) -> Decision:
-    """The decoder that CODE and the options mean, and how it was chosen."""
+def decision_from(args: argparse.Namespace, *, estimates: bool = True) -> Decision:
+    """The decoder that CODE and the options mean, and how it was chosen. The user is told, with any `estimates`."""
     options = Options(**given(args, _DESIGN))
     if family := member_names(args.code):
         for option in given(args, READING + ADAPTING):
@@ -113,15 +113,15 @@ def decision_from(args: argparse.Namespace) -> Decision:
             warn(advice)
     decision = decide(code, options, stored, args.usual_board)
     if planned := decision.plan:
-        notice(plan_line(planned))
-        if planned.choice.job.goal.has_guarantee:
+        notice(plan_line(planned) if estimates else verdict_line(planned))
+        if estimates and planned.choice.job.goal.has_guarantee:
             notice(guarantee_line(planned.choice))
     return decision
 
 
 def blueprint_from(args: argparse.Namespace) -> Blueprint:
     """The decoder that CODE and the options mean. A folder's own settings stand unless an option replaces them."""
-    return decision_from(args).blueprint
+    return decision_from(args, estimates=False).blueprint
 
 
 def board_from(args: argparse.Namespace, blueprint: Blueprint) -> Board:
@@ -159,7 +159,7 @@ def _part(key: str, value: Any) -> str:
 
 def generated(args: argparse.Namespace) -> tuple[Path, Blueprint]:
     """A folder that holds the decoder. Verilog that `gen` already wrote for it is used as it is."""
-    blueprint = blueprint_from(args)
+    blueprint = decision_from(args).blueprint
     folder = default_folder(args, blueprint)
     ready = (folder / VERILOG).is_file() if folder == named_folder(args) else is_current(folder, blueprint)
     if not ready:

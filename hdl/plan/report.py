@@ -10,14 +10,19 @@ from .limits import losses
 _MOST_TOO_LARGE = 3
 
 
+def verdict_line(planned: Plan) -> str:
+    """The choice and its verdict."""
+    return f"Plan: {planned.choice.shape}: {planned.verdict} on {planned.choice.job.target.name}."
+
+
 def plan_line(planned: Plan) -> str:
-    """The choice, its verdict and its estimates, with what they assume."""
+    """The same with the estimates and what they assume, which takes a run of the model."""
     choice, job = planned.choice, planned.choice.job
     passed_over = "".join(f" Passed over: {reason}." for reason in planned.passed_over.values())
     whose = f" for {job.code.name}," * bool(job.codes)
     clock = f"{'an assumed ' * job.target.is_nominal}{choice.clock_mhz:.0f} MHz"
     return (
-        f"Plan: {choice.shape}: {planned.verdict} on {job.target.name}. About {choice.resources}, {clock};{whose} "
+        f"{verdict_line(planned)} About {choice.resources}, {clock};{whose} "
         f"{figure(choice.mbps)} Mb/s on average at {job.trial.ebn0_db:g} dB, and "
         f"{figure(choice.guaranteed_mbps)} guaranteed at {job.limit} iterations.{passed_over}"
     )

@@ -17,7 +17,7 @@ Reals = NDArray[np.float64]
 _SEED = 1
 _STEPS = 12
 _LADDER = ((24, 1), (12, 1), (22, 2), (16, 2), (12, 2), (15, 3), *((_STEPS, lag) for lag in range(3, _STEPS + 1)))
-_EDGE_FRAMES, _FEWEST_FRAMES, _MOST_FRAMES = 4_000_000, 2, 2000  # a run's size
+_EDGE_FRAMES, _COLUMN_FRAMES, _FEWEST_FRAMES, _MOST_FRAMES = 4_000_000, 600_000, 2, 2000  # a run's size
 
 _GRID_DB = 0.5
 _EASY_ITERATIONS, _HARD_SHARE = 15, 0.02  # at its working point, a code has no more frames that need more than that
@@ -88,7 +88,8 @@ def trial(code: Code, arithmetic: Arithmetic, limit: int, ebn0_db: float) -> Tri
 
 
 def _frames(code: Code, arithmetic: Arithmetic, size: float) -> int:
-    return max(round(size * min(_EDGE_FRAMES / (code.edges * arithmetic.symbol_llrs), _MOST_FRAMES)), _FEWEST_FRAMES)
+    most = min(_EDGE_FRAMES / (code.edges * arithmetic.symbol_llrs), _COLUMN_FRAMES / code.n, _MOST_FRAMES)
+    return max(round(size * most), _FEWEST_FRAMES)
 
 
 @lru_cache(maxsize=4)
