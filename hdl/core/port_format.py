@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -53,6 +54,11 @@ class Ports:
     def __post_init__(self) -> None:
         if not 0 <= self.number < self.codes:
             raise BadInput(f"the core has no code number {self.number}; its numbers are 0 to {self.codes - 1}")
+
+    @classmethod
+    def largest(cls, blueprint: Blueprint) -> Self:
+        """For the code with the most edges, whose frames take the longest."""
+        return cls(blueprint, int(np.argmax([code.edges for code in blueprint.codes])))
 
     @property
     def codes(self) -> int:

@@ -70,8 +70,8 @@ def checked_frames(blueprint: Blueprint, frames: int | None) -> int:
     """The number of frames to run."""
     if frames is not None and not 1 <= frames <= MAX_FRAMES:
         raise BadInput(f"cannot co-simulate {frames:,} frames; give 1 to {MAX_FRAMES:,}, or use `treeldpc soak`")
-    ports = Ports(blueprint)
-    work = blueprint.design.code.edges * blueprint.design.arithmetic.symbol_llrs
+    ports = Ports.largest(blueprint)
+    work = ports.design.code.edges * ports.design.arithmetic.symbol_llrs
     every_code = 3 * ports.codes // 2
     return frames or max(min(default_frames(ports), max(_FEWEST_FRAMES, _EDGE_BUDGET // work)), every_code)
 
@@ -80,7 +80,7 @@ def checked_driver(blueprint: Blueprint, driver: str | None) -> str:
     """The driver to use."""
     if driver not in (None, *DRIVERS):
         raise BadInput(f"there is no driver {driver!r}; choose {' or '.join(DRIVERS)}")
-    return driver or ("compiled" if blueprint.design.code.n > LONG_CODE else "cocotb")
+    return driver or ("compiled" if max(code.n for code in blueprint.codes) > LONG_CODE else "cocotb")
 
 
 def decoder_core(verilog: bytes, blueprint: Blueprint, faults: bool = False) -> Core:

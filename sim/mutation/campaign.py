@@ -57,7 +57,7 @@ def mutate(
     folder: Path, blueprint: Blueprint, count: int = DEFAULT_FAULTS, frames: int | None = None, seed: int = 1
 ) -> list[Mutant]:
     """Plant `count` faults in a copy of the folder's decoder.v, and co-simulate each alone as `cosimulate` would."""
-    check_size(blueprint.design.code)
+    check_size(Ports.largest(blueprint).design.code)
     faults = draw_faults(_text(folder), count, np.random.default_rng(seed))
     return try_faults(folder, blueprint, faults, frames, seed)
 

@@ -87,7 +87,7 @@ class Driver:
         if gates:
             self._program = build_program(main)
         else:
-            fast = frames * frame_clocks(Ports(blueprint), 2) > WORTH_OPTIMISING
+            fast = frames * frame_clocks(Ports.largest(blueprint), 2) > WORTH_OPTIMISING
             self._program = build_simulator({VERILOG: verilog}, blueprint.top, main, fast=fast, flags=STRICT)
 
     def stream(

@@ -5,6 +5,7 @@ from pathlib import Path
 from treeldpc.common import tools
 from treeldpc.common.progress import step
 from treeldpc.hdl.blueprint import Blueprint
+from treeldpc.hdl.core.port_format import Ports
 from treeldpc.hdl.output.stored import VERILOG
 
 from . import cache
@@ -41,7 +42,7 @@ write_aiger -ascii -symbols {NETLIST}
 
 def suits_gates(blueprint: Blueprint, frames: int) -> bool:
     """Whether gates would be quicker than Verilator. Every bit of RAM becomes gates too, so it must be shallow."""
-    design = blueprint.design
+    design = Ports.largest(blueprint).design
     return frames >= _FEWEST_FRAMES and design.schedule.period <= _LONGEST_PERIOD and design.code.edges <= _MOST_EDGES
 
 

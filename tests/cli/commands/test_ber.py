@@ -78,6 +78,20 @@ def test_symmetric_channels(ber, options):
     assert (noisy["crossover"], quiet["crossover"]) == (0.2, 0.03) and noisy["fer"] > 5 * quiet["fer"] > 0
 
 
+def test_one_of_several_codes_is_simulated_with_its_block_rows(ber, treeldpc):
+    core = ["nr_bg2_z2", "--also", "nr_bg2_z4", "--ebn0", 0, "--max-frames", 64]
+    for decoder in ("fixed", "sum-product"):
+        assert ber(*core, "--use", "nr_bg2_z4", "--rows", 5, "--decoder", decoder)["n"] == 60
+    status, _, err = treeldpc("ber", *core)
+    assert (status, "--use" in err) == (2, True)
+
+
+def test_failing_frames_over_a_field_are_kept_with_their_trapping_sets(ber):
+    ber("type2_l3_p3s1", "--field", 3, "--ebn0", 2, "--max-frames", 64, "--failures", "kept.json")
+    failures = json.loads(Path("kept.json").read_text())["failures"]
+    assert failures and all(each["a"] >= 6 or each["b"] > 0 for each in failures)  # the distance is 6
+
+
 def test_a_point_without_errors_is_a_bound(treeldpc):
     assert "< 3.7e-03" in treeldpc("ber", CODE, "--ebn0", 15, "--max-frames", 1000)[1]
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from treeldpc.codes import Code
+from treeldpc.boards import design_decoder
+from treeldpc.codes import Code, load_code
 from treeldpc.common import BadInput
 from treeldpc.golden import Arithmetic, Design, Schedule
 from treeldpc.hdl.blueprint import Blueprint, Shape
@@ -46,3 +47,10 @@ def test_the_status_and_the_options():
     assert ports_of().users([0, 5], [True, False]).tolist() == [0, 0x85]
     with pytest.raises(BadInput, match="no code number 1"):
         Ports(ports_of().blueprint, 1)
+
+
+def test_each_of_several_codes_has_frames_of_its_own():
+    blueprint = design_decoder(load_code("nr_bg2_z2"), also=["nr_bg2_z4"], lanes=2, beat=4)
+    whole, cut = Ports.largest(blueprint), Ports(blueprint, 1, rows=5)
+    assert (whole.number, whole.user_bits, whole.in_beats, cut.in_beats, cut.out_beats) == (1, 24, 52, 15, 15)
+    assert cut.users(3, False) == 0x050183
