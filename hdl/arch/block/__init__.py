@@ -1,5 +1,6 @@
 """The `block` architecture, for any H with a symmetry: lanes share one address, and a code is only a table."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -139,8 +140,10 @@ def _natural_beat(tilings: tuple[Tiling, ...], lanes: int) -> int:
     if any(tiling.columns.woven for tiling in tilings):
         return 1
     longest = max(tilings, key=lambda tiling: tiling.code.n).code
-    wanted = int(min(max(longest.n * lanes / longest.edges / _KEEPING_UP, 1), WIDEST_PIECE))
-    return 1 << wanted.bit_length() - 1
+    wanted = min(max(longest.n * lanes / longest.edges / _KEEPING_UP, 1), WIDEST_PIECE)
+    plain = 1 << int(wanted).bit_length() - 1
+    whole = _divisors([math.gcd(*(tiling.lanes(lanes) for tiling in tilings))], min(int(1.5 * wanted), WIDEST_PIECE))
+    return max(whole[-1], plain)  # pieces without spare lanes have far shorter tables
 
 
 def _program(codes: tuple[Code, ...], shape: Shape, layout: Layout) -> Program:

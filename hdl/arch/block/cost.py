@@ -7,7 +7,7 @@ from treeldpc.hdl.cost.resources import Estimate, Resources
 from treeldpc.hdl.sizing.ports import outward
 
 from .pace import Iteration, expected_lengths, pace
-from .pages import BLOCK_STRIP, LUT_STRIP, SHALLOW_QUEUE, SMALL_BITS, blocks, pages
+from .pages import BLOCK_STRIP, LUT_STRIP, SHALLOW_QUEUE, SMALL_BITS, blocks, is_block_rom, pages
 from .pipeline import GROUP
 from .scheduler import leaders
 from .shuffles import Shuffle
@@ -17,9 +17,8 @@ _CLOCK = {"ecp5": 1.1, "ice40": 1.35}  # of the usual one, up to `_COMPACT` lane
 _COMPACT = 27
 _RELUCTANCE = 4  # without a goal, another architecture is taken unless this one is so many times as fast
 
-# What synthesis reckons a block RAM to be worth: in LUTs of distributed RAM, in flip-flops, and in bits of a ROM.
+# What synthesis reckons a block RAM to be worth, in LUTs of distributed RAM and in flip-flops.
 _BLOCK_LUTS, _BLOCK_FFS = 192, 64
-_BLOCK_ROM_BITS = {True: 2048, False: 1024}
 
 
 def estimate(sizes: Sizes, number: int, family: str) -> Estimate:
@@ -180,7 +179,7 @@ def _rom(family: str, depth: int, width: int) -> Resources:
     total = Resources()
     for page in pages(max(depth, 1), width):
         count = blocks(family, page, width)
-        if (1 << _bits(page)) * width > _BLOCK_ROM_BITS[bool(FAMILIES[family].fabric.lut_queue_depth)] * count:
+        if is_block_rom(page, width):
             total += Resources(brams=count) + logic_cost(family, width / 2, width / 2, width)
         else:
             total += logic_cost(family, width * page / 12, width, 2 * width)

@@ -18,6 +18,11 @@ _BLOCK_WORTH = 100  # multiplexer inputs
 _BYTE = 9
 
 
+def is_block_rom(depth: int, width: int) -> bool:
+    """Whether a page of a ROM is worth block RAM."""
+    return depth > 64 and depth * width > SMALL_BITS
+
+
 def blocks(family: str, depth: int, width: int, granule: int = 0) -> int:
     """The block RAMs of one page. With a `granule`, each run of so many bits has a write enable of its own."""
     shapes = FAMILIES[family].fabric.block_shapes

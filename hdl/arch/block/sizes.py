@@ -7,6 +7,7 @@ from treeldpc.common.integers import ceil_div
 from treeldpc.families import DEFAULT_DEVICE
 from treeldpc.golden import Arithmetic
 from treeldpc.hdl.blueprint import NO_EXTRAS, Extras, Shape
+from treeldpc.hdl.sizing.memories import BLOCK_DEPTH
 from treeldpc.hdl.sizing.numbers import SOFT_LATENCY, posterior_bits
 
 from .pages import blocks, pages
@@ -110,7 +111,7 @@ class Sizes:
 
     def queue_depth(self, longest_row: int) -> int:
         """Of the queues in which a step waits for its check's end. Distributed RAM comes in sixteen words."""
-        return 16 * ceil_div(longest_row + 2 * self.pipeline.crossing + 4, 16)
+        return 16 * ceil_div(longest_row + 2 * self.pipeline.crossing + 5 - self.pipeline.is_wide, 16)
 
     @property
     def parts(self) -> list[tuple[Places, ...]]:
@@ -162,7 +163,9 @@ class Sizes:
         whole = max(sum(part.blocks for part in parts) * c for parts, c in zip(self.parts, self.slices, strict=True))
         less = 1 << whole.bit_length() - 1
         can_split = self.has_several and not self.extras.syndrome and not any(p[0].woven for p in self.parts)
-        return less if can_split and max(self.slices) <= less and whole <= less * _BARELY_DEEPER else whole
+        return (
+            less if can_split and max(BLOCK_DEPTH, *self.slices) <= less and whole <= less * _BARELY_DEEPER else whole
+        )
 
     @cached_property
     def batches(self) -> list[int]:
@@ -226,6 +229,11 @@ class Sizes:
         pipeline = self.pipeline
         located = min(pipeline.reread, pipeline.choose - 1) - 1 - self.locate_latency
         return min(pipeline.ask - 1, located, pipeline.choose - 4 * self.has_gaps)
+
+    @property
+    def carrying(self) -> int:
+        """The clocks in which a slice and a tap's offset are added mod the slices, if that takes any."""
+        return 0 if len(set(self.slices)) == 1 and self.slices[0].bit_count() == 1 and self.slice_bits <= 5 else 2
 
     @property
     def step_lead(self) -> int:

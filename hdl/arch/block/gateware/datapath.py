@@ -10,6 +10,7 @@ from treeldpc.hdl.lib.logic import register, split, wire
 from treeldpc.hdl.lib.ram import Write
 
 from ..contents import Contents
+from ..pages import SHALLOW_QUEUE
 from ..pipeline import GROUP
 from .memories import queue, rom, wide_ram
 from .rotator import below, rotate
@@ -72,7 +73,13 @@ class Datapath:
         for word in contents.absent:
             maskable |= word
         self._columns = [
-            Column(sizes.arithmetic, sizes.posterior_bits, has_idles or bool(maskable >> lane & 1), any(sizes.lone))
+            Column(
+                sizes.arithmetic,
+                sizes.posterior_bits,
+                has_idles or bool(maskable >> lane & 1),
+                any(sizes.lone),
+                pipeline.is_wide,
+            )
             for lane in range(lanes)
         ]
         self._place_bits = (contents.longest_row - 1).bit_length()
@@ -135,7 +142,9 @@ class Datapath:
     def _recalled(self, out: _Way, load: Load) -> Step:
         """A check's steps come again, without pause, as soon as it has ended."""
         m, sizes, pipeline = self._m, self._sizes, self._pipeline
-        time = sizes.recall - pipeline.read
+        depth = sizes.queue_depth(self._contents.longest_row)
+        bare = not pipeline.is_wide and depth <= SHALLOW_QUEUE
+        time = sizes.recall - pipeline.read + bare
         left, popping = Signal(self._place_bits, reset_less=True), Signal(reset_less=True)
         closing = out.closing.at(time)
         ending = register(m, "recalled_last", ~closing & is_one(left))
@@ -147,21 +156,13 @@ class Datapath:
         if not all(self._contents.entries["real"]):
             fields["real"] = out.real.at(0)
         layout = data.StructLayout({name: len(value) for name, value in fields.items()})
-        depth = sizes.queue_depth(self._contents.longest_row)
-        word = queue(
-            m,
-            "steps_queue",
-            pipeline,
-            depth,
-            out.valid.at(-1),
-            wire(m, "step", Cat(fields.values())),
-            popping,
-            self._resting,
-        )
+        pushed = wire(m, "step", Cat(fields.values()))
+        word = queue(m, "steps_queue", pipeline, depth, out.valid.at(-1), pushed, popping, self._resting, bare)
         again = {"real": Const(1)} | {name: layout(word)[name] for name in fields}
         self._popping = Timed(m, "popping", popping, time, self._resting)
         again["word"] = Mux(load.columns, load.word, again["word"])
-        return Step(valid=self._popping.at(sizes.recall), **again)
+        valid = self._popping.at(sizes.recall)
+        return Step(valid=valid, **again | {flag: again[flag] & valid for flag in ("closing", "last") if bare})
 
     def _posteriors(self, out: _Way, back: _Way, loads: Value) -> None:
         """Checks read one copy of the posteriors, with each edge's latest message, and landings read the other."""
@@ -182,19 +183,23 @@ class Datapath:
         early, first_pass = pipeline.message - 2, Signal(reset_less=True)
         m.d.sync += first_pass.eq(self._resting | (first_pass & ~out.last.at(-1)))
         stores = Mux(back.lone.at(early), loading.at(early), back.real.at(early))
-        write = Write(self._slot("stored", back, early), _each(self._columns, "message"), register(m, "stores", stores))
+        write = Write(
+            self._slot("stored", back, early + 1), _each(self._columns, "message"), register(m, "stores", stores)
+        )
         blank = register(m, "no_message", first_pass & ~out.lone.at(-1))
-        olds = wide_ram(m, "messages", pipeline, max(sizes.steps), self._slot("fetched", out, -1), write, blank)
+        olds = wide_ram(m, "messages", pipeline, max(sizes.steps), self._slot("fetched", out, 0), write, blank)
         m.d.comb += [
             _each(self._columns, port).eq(value)
             for port, value in (("posterior", posteriors), ("base", bases), ("old", olds))
         ]
 
     def _slot(self, name: str, way: _Way, time: int) -> Value:
-        """The address of a step's messages, a clock after `time`."""
+        """The address of a step's messages at this time."""
+        time -= self._pipeline.is_wide
         m, lone, bits = self._m, way.lone.at(time), (max(self._sizes.steps) - 1).bit_length()
         slot = counter(m, name, bits, self._resting | way.last.at(time), way.real.at(time) & ~lone, self._lone[-1])
-        return register(m, f"{name}_slot", Mux(lone, way.address.at(time), slot) if any(self._sizes.lone) else slot)
+        address = Mux(lone, way.address.at(time), slot) if any(self._sizes.lone) else slot
+        return later(m, f"{name}_slot", address, self._pipeline.is_wide)
 
     def _absent(self, name: str, way: _Way, time: int, idle: bool) -> Value:
         """The lanes that have no edge at this time. With `idle`, that is all of them in an idle step."""
@@ -254,6 +259,7 @@ class Datapath:
             sizes.queue_depth(self._contents.longest_row),
             self._popping.at(pipeline.choose + 1 - pipeline.read),
         )
+        noted = pipeline.read + pipeline.is_wide
         notes = wire(m, "noted", _each(self._columns, "note"))
         inputs = {
             "answer": rotate(
@@ -263,7 +269,7 @@ class Datapath:
             "landing": Cat(broadcast(m, "landing", back.valid.at(pipeline.choose - 1), sizes.lanes)),
             "flip": Cat(broadcast(m, "flip", back.lone.at(pipeline.choose - 1), sizes.lanes)),
             "absent_again": self._absent("absent_again", back, pipeline.choose, idle=False),
-            "note_again": queue(m, "notes", pipeline, depth, out.valid.at(pipeline.read), notes, pop, self._resting),
+            "note_again": queue(m, "notes", pipeline, depth, out.valid.at(noted - 1), notes, pop, self._resting),
         }
         m.d.comb += [_each(self._columns, port).eq(value) for port, value in inputs.items()]
         self._absent_again = Timed(m, "absent_later", inputs["absent_again"], pipeline.choose)

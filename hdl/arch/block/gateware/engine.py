@@ -1,6 +1,6 @@
 """The life of a frame: gather, load, iterate until a test ends it, and leave while the next one loads."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data, wiring
 
 from treeldpc.hdl.lib.by_code import by_code
@@ -67,7 +67,7 @@ class BlockEngine(Engine):
         address = Cat(outlet.status.iterations[: sizes.pipeline.planes.bit_length() - 1], outlet.word)
         steps = sequence(m, sizes, contents, code, start, resting)
         datapath = Datapath(m, contents, code, steps, load, resting, stop | resting, address)
-        self._judge(m, datapath, ticket, outlet, resting, stop)
+        self._judge(m, datapath, ticket, outlet, start, resting, stop)
 
         shown = later(m, "shown", Cat(load.columns, load.word), sizes.load_lead - 1)
         ends = Signal(sizes.load_lead)
@@ -100,27 +100,31 @@ class BlockEngine(Engine):
         return Load(columns, word, rows, Cat(part, block), inlet.llrs)
 
     def _judge(
-        self, m: Module, datapath: Datapath, ticket: data.View, outlet: Outlet, resting: Value, stop: Signal
+        self,
+        m: Module,
+        datapath: Datapath,
+        ticket: data.View,
+        outlet: Outlet,
+        start: Value,
+        resting: Value,
+        stop: Signal,
     ) -> None:
         """The first verdict has tested nothing. The result's ticket and status stay until the next frame starts."""
-        status, verdict = outlet.status, datapath.verdict & ~resting
-        begun, tested, failed = (
-            Signal.like(status.iterations, reset_less=True),
-            Signal(reset_less=True),
-            Signal(reset_less=True),
+        verdict = wire(m, "verdict", datapath.verdict & ~resting)
+        tested, failed, converged, bad_length = (
+            Signal(name=name, reset_less=True) for name in ("tested", "failed", "converged", "bad_length")
         )
-        at_limit = register(m, "at_limit", begun == ticket.limit)
+        iterations = counter(
+            m, "iterations", len(ticket.limit), start, register(m, "judged", verdict) & ~stop & ~resting
+        )
+        at_limit = register(m, "at_limit", iterations == ticket.limit)
         passed = wire(m, "passed", ~failed & ~datapath.unsatisfied)
         m.d.sync += [
             failed.eq(~verdict & ~passed),
             tested.eq(~resting & (tested | verdict)),
-            begun.eq(Mux(resting, 0, begun + verdict)),
             stop.eq(verdict & tested & (at_limit | (passed & ~ticket.keep_going))),
         ]
+        result = Signal.like(ticket, reset_less=True)
         with m.If(verdict):
-            m.d.sync += [
-                status.iterations.eq(begun),
-                status.converged.eq(passed),
-                status.bad_length.eq(ticket.bad_length),
-                outlet.ticket.eq(ticket),
-            ]
+            m.d.sync += [converged.eq(passed), bad_length.eq(ticket.bad_length), result.eq(ticket)]
+        m.d.comb += [outlet.status.eq(Cat(iterations, converged, bad_length)), outlet.ticket.eq(result)]

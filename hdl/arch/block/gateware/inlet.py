@@ -146,8 +146,9 @@ class Inlet(wiring.Component):
         stepped = later(m, "stepped", step, latency + 1)
         enables = Cat(stepped & (place[fold_bits:] == bank) for bank in range(banks))
         write = Write(Cat(place[:fold_bits], later(m, "word", word, 1)), llrs.replicate(banks), enables)
-        read = later(m, "stage_row", row, sizes.load_wait)
-        rows = [wide_ram(m, "stage", sizes.pipeline, depth, read, write, shallow=sizes.is_stage_shallow)]
+        bare = sizes.is_stage_shallow and not sizes.pipeline.is_wide
+        read = later(m, "stage_row", row, sizes.load_wait + bare)
+        rows = [wide_ram(m, "stage", sizes.pipeline, depth, read, write, shallow=sizes.is_stage_shallow, bare=bare)]
         while len(rows) < sizes.fold:
             rows.insert(0, register(m, "earlier", rows[0]))
         m.d.comb += self.llrs.eq(Cat(each.word_select(bank, granule) for bank in range(banks) for each in rows))

@@ -6,11 +6,11 @@ from itertools import accumulate, pairwise
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
-from treeldpc.hdl.lib.by_code import choose
+from treeldpc.hdl.lib.by_code import choose, logic_table
 from treeldpc.hdl.lib.logic import register, successor, wire
 from treeldpc.hdl.lib.ram import Write, memory
 
-from ..pages import BLOCK_STRIP, LUT_STRIP, SHALLOW_QUEUE, SMALL_BITS, pages
+from ..pages import BLOCK_STRIP, LUT_STRIP, SHALLOW_QUEUE, SMALL_BITS, is_block_rom, pages
 from ..pipeline import Pipeline
 from .signals import copies, later
 
@@ -26,11 +26,13 @@ def wide_ram(
     *,
     shallow: bool = False,
     block: bool = False,
+    bare: bool = False,
 ) -> Value:
     """The word at `read` after `pipeline.read` clocks, or 0 if `blank` came with the address.
 
     Both ports act a clock after their address and enable are given, and the data comes then. Each bit of the enable
-    writes an equal part of the word. A `shallow` memory is cut so that synthesis prefers distributed RAM.
+    writes an equal part of the word. A `shallow` memory is cut so that synthesis prefers distributed RAM. If it is
+    also `bare`, the word comes a clock sooner, without a register, which only a core with few lanes has time for.
     """
     width, enables = len(write.data), Value.cast(write.enable)
     granule = width // len(enables) if len(enables) > 1 else 0
@@ -64,6 +66,8 @@ def wide_ram(
             m.d.comb += reader.addr.eq(reads[index])
             words[page].append(later(m, f"{name}_word{page}_{index}", reader.data, pipeline.read - 3))
 
+    if bare:
+        return wire(m, name, Cat(words[0]))
     steering = Cat(_page_of(read, depths), blank if blank is not None else Cat())
     steerings = shared("steering", later(m, f"{name}_steer", steering, pipeline.read - 2))
     strips = []
@@ -74,16 +78,27 @@ def wide_ram(
 
 
 def queue(
-    m: Module, name: str, pipeline: Pipeline, depth: int, push: Value, data: Value, pop: Value, clear: Value
+    m: Module,
+    name: str,
+    pipeline: Pipeline,
+    depth: int,
+    push: Value,
+    data: Value,
+    pop: Value,
+    clear: Value,
+    bare: bool = False,
 ) -> Value:
-    """A `wide_ram` that is written and read in order, and gives 0 where nothing was popped."""
-    head, tail = (Signal(range(depth), name=f"{name}_{end}", reset_less=True) for end in ("head", "tail"))
-    for pointer, step in ((head, push), (tail, pop)):
-        with m.If(clear):
-            m.d.sync += pointer.eq(0)
-        with m.Elif(step):
-            m.d.sync += pointer.eq(pointer + 1 if depth.bit_count() == 1 else successor(pointer, depth))
-    return wide_ram(m, name, pipeline, depth, tail, Write(head, data, push), ~pop, shallow=depth <= SHALLOW_QUEUE)
+    """A `wide_ram` that is written and read in order. Unless it is `bare`, it gives 0 where nothing was popped."""
+    addresses = []
+    for end, step in (("head", push), ("tail", pop)):
+        pointer = Signal(range(depth), name=f"{name}_{end}", reset_less=True)
+        moved = pointer + step if depth.bit_count() == 1 else Mux(step, successor(pointer, depth), pointer)
+        following = wire(m, f"{name}_next_{end}", Mux(clear, 0, moved), len(pointer))
+        m.d.sync += pointer.eq(following)
+        addresses.append(pointer if pipeline.is_wide else following)  # whose copy is then the pointer itself
+    head, tail = addresses
+    shallow = depth <= SHALLOW_QUEUE
+    return wide_ram(m, name, pipeline, depth, tail, Write(head, data, push), ~pop, shallow=shallow, bare=bare)
 
 
 def rom(
@@ -99,13 +114,14 @@ def rom(
     words = []
     for size, first in zip(depths if rows else (), accumulate(depths, initial=0), strict=False):
         content = rows[first : first + size]
-        word = memory(m, f"{name}{len(words)}", len(content), starts[-1], index, content, block=False)
-        words.append(register(m, f"{name}_word{len(words)}", word))
+        page = f"{name}{len(words)}"
+        if is_block_rom(len(content), starts[-1]):
+            words.append(register(m, f"{page}_word", memory(m, page, len(content), starts[-1], index, content)))
+        else:
+            words.append(logic_table(m, page, index[: (len(content) - 1).bit_length()], content, starts[-1]))
     if len(words) > 1:
-        page = later(
-            m, f"{name}_page", _page_of(wire(m, f"{name}_index", index, (len(rows) - 1).bit_length()), depths), 2
-        )
-        words = [register(m, name, choose(page, words))]
+        number = _page_of(wire(m, f"{name}_index", index, (len(rows) - 1).bit_length()), depths)
+        words = [register(m, name, choose(later(m, f"{name}_page", number, 2), words))]
     fields = (words[0][start:end] for start, end in pairwise(starts))
     return [next(fields) if len(set(column)) > 1 else Const(column[0]) for column in columns], 2 + (len(depths) > 1)
 

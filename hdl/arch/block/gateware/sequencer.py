@@ -51,21 +51,30 @@ def sequence(m: Module, sizes: Sizes, contents: Contents, code: Choice, start: V
         base, offset, turn = tap["base"], tap["offset"], tap["turn"]
     real, gaps = (Timed(m, name, later(m, name, tap[name], contents.division), 0) for name in ("real", "gaps"))
 
-    moved = register(m, "moved", later(m, "part", part, latency) + offset, sizes.slice_bits + 1)
-    if isinstance(code.slices, Const) and code.slices.value.bit_count() == 1:
-        carry, within = moved[-1], moved[:-1]
-    else:
+    # A tap's slice is the row's plus an offset. Where that wraps round, the lanes turn one further.
+    carrying = sizes.carrying
+    moved = wire(m, "moved", later(m, "part", part, latency) + offset, sizes.slice_bits + 1)
+    if carrying:
+        moved = register(m, "moved_on", moved)
         beyond = wire(m, "beyond", moved - code.slices)
-        carry, within = ~beyond[-1], Mux(beyond[-1], moved, beyond)[: sizes.slice_bits]
-    carry, within = later(m, "carry", carry, 1), later(m, "within", within, 1)
-    flags = later(m, "step_flags", Cat(valid, closing, last), latency + 3, resting)
+        carry, within = (
+            register(m, "carry", ~beyond[-1]),
+            register(m, "within", Mux(beyond[-1], moved, beyond), sizes.slice_bits),
+        )
+        word = later(m, "base", base, carrying) + within
+    else:
+        carry, within = moved[-1], moved[:-1]
+        word = base | within
+    latency += carrying + 1
     return Step(
-        *flags,
-        real=real.at(3),
-        word=register(m, "word", later(m, "base", base, 2) + within, range(sizes.pipeline.words)),
-        turn=register(m, "turn", later(m, "turn", turn, 2) + carry, sizes.pipeline.turn_bits + sizes.pipeline.varied),
-        gap=later(m, "gap", Cat(within, gaps.at(2)) if sizes.has_gaps else Cat(), 1),
-        check=later(m, "check", Cat(part, block) if sizes.extras.syndrome else Cat(), latency + 3),
+        *later(m, "step_flags", Cat(valid, closing, last), latency, resting),
+        real=real.at(carrying + 1),
+        word=register(m, "word", word, range(sizes.pipeline.words)),
+        turn=register(
+            m, "turn", later(m, "turn", turn, carrying) + carry, sizes.pipeline.turn_bits + sizes.pipeline.varied
+        ),
+        gap=later(m, "gap", Cat(within, gaps.at(carrying)) if sizes.has_gaps else Cat(), 1),
+        check=later(m, "check", Cat(part, block) if sizes.extras.syndrome else Cat(), latency),
     )
 
 

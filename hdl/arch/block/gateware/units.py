@@ -1,21 +1,25 @@
 """What each lane has on either side of the rotators: the arithmetic of a column, and a serial check."""
 
+from bisect import bisect_right
+
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
 from treeldpc.golden import Arithmetic
-from treeldpc.hdl.core.magnitudes import binary_magnitude, negated_if
-from treeldpc.hdl.lib.logic import register, unless, wire
+from treeldpc.hdl.core.magnitudes import negated_if
+from treeldpc.hdl.lib.logic import register, truth, unless, wire
 from treeldpc.hdl.lib.repeated import Repeated
+from treeldpc.hdl.sizing.numbers import thresholds
 
 
 class Column(Repeated):
     """Takes the old message from a posterior, and later adds the change of message to it. Signs are the top bits.
 
-    The ports belong to these times of the `Pipeline`:
+    Messages are kept negated, which saves inverters on an iCE40. The ports belong to these times of the `Pipeline`:
 
-    - `read`: `posterior` and `old`. A clock later, `absent` if there is no edge, and the `note` to be kept.
+    - `read`: `posterior`, `old`, and the `note` to be kept, unless that `is_late` by a clock.
+    - `read + 1`: `absent`, if there is no edge.
     - `read + 2`: `seen`, the magnitude and sign for the check.
     - `choose`: while `landing`, the check's `answer` and `absent_again`; otherwise an `llr`, negated with `flip`.
       Both are a magnitude and a sign. A clock later, `note_again`, which is 0 for an LLR.
@@ -25,9 +29,11 @@ class Column(Repeated):
     kind = "column"
     keep = True  # so that it is synthesised once
 
-    def __init__(self, arithmetic: Arithmetic, posterior_bits: int, can_be_absent: bool, can_flip: bool) -> None:
+    def __init__(
+        self, arithmetic: Arithmetic, posterior_bits: int, can_be_absent: bool, can_flip: bool, is_late: bool
+    ) -> None:
         self._arithmetic, self._can_be_absent, self._can_flip = arithmetic, can_be_absent, can_flip
-        bits = arithmetic.message_bits
+        self._is_late, bits = is_late, arithmetic.message_bits
         members = {name: In(1) for name in ("absent", "landing", "absent_again", "flip")}
         members |= {name: In(signed(posterior_bits)) for name in ("posterior", "base")}
         members |= {
@@ -37,12 +43,13 @@ class Column(Repeated):
             "note_again": In(bits + 1),
         }
         outputs = {"note": Out(bits + 1), "seen": Out(bits), "message": Out(bits), "total": Out(posterior_bits)}
-        super().__init__((arithmetic, posterior_bits, can_be_absent, can_flip), members | outputs)
+        super().__init__((arithmetic, posterior_bits, can_be_absent, can_flip, is_late), members | outputs)
 
     def logic(self) -> Module:
         m = Module()
-        value = register(m, "value", self.posterior - self.old, self.posterior.shape())
-        magnitude, negative = binary_magnitude(m, "scaled", value, self._arithmetic), value[-1]
+        exact = wire(m, "exact", self.posterior + self.old, self.posterior.shape())
+        value = register(m, "value", exact)
+        magnitude, negative = _magnitude(m, value, self._arithmetic), value[-1]
         answer, llr_sign = self.answer[:-1], self.llr[-1] ^ self.flip if self._can_flip else self.llr[-1]
         if self._can_be_absent:
             magnitude, negative = magnitude | self.absent.replicate(len(magnitude)), negative & ~self.absent
@@ -50,11 +57,13 @@ class Column(Repeated):
 
         size = register(m, "size", Mux(self.landing, answer, self.llr[:-1]))
         parity = register(m, "parity", Mux(self.landing, self.answer[-1], llr_sign))
-        sign = wire(m, "sign", parity ^ self.note_again[-1])
+        sign = wire(m, "sign", ~parity ^ self.note_again[-1])
         new = register(m, "new", negated_if(sign, Cat(size, Const(0, 1))), signed(len(size) + 1))
-        change = register(m, "change", new - register(m, "old_again", self.note_again[:-1].as_signed()))
+        change = register(m, "change", register(m, "old_again", self.note_again[:-1].as_signed()) - new)
         m.d.comb += [
-            self.note.eq(Cat(register(m, "old_kept", self.old), value[-1])),
+            self.note.eq(
+                Cat(register(m, "old_kept", self.old), value[-1]) if self._is_late else Cat(self.old, exact[-1])
+            ),
             self.seen.eq(register(m, "magnitude", Cat(magnitude, negative))),
             self.message.eq(new),
             self.total.eq(register(m, "sum", self.base + change, len(self.total))),
@@ -99,6 +108,17 @@ class Check(Repeated):
         others = Mux(wire(m, "is_own", ~(held.place ^ self.asked).any()), held.second, held.least)
         m.d.comb += self.answer.eq(register(m, "told", Cat(others, held.odd)))
         return m
+
+
+def _magnitude(m: Module, value: Value, arithmetic: Arithmetic) -> Value:
+    """As `binary_magnitude`, from the ones' complement. That takes a sixth fewer LUTs for these wider messages."""
+    steps, size = thresholds(arithmetic), arithmetic.message_bits - 1
+    folded = wire(m, "folded", value[:-1] ^ value[-1].replicate(len(value) - 1))
+    low = (steps[-1] - 1).bit_length()
+    index = Cat(value[-1], folded[:low])
+    levels = [bisect_right(steps, (x >> 1) + (x & 1)) for x in range(2 ** len(index))]
+    table = Cat(truth(index, [bool(level >> bit & 1) for level in levels]) for bit in range(size))
+    return table | folded[low:].any().replicate(size)
 
 
 def _less(m: Module, name: str, a: Value, b: Value) -> Value:
