@@ -65,7 +65,7 @@ ROWS = (
         28,
     ),
     _core(
-        "nr", "nr --lanes 64 --variant wide --use nr_bg1_z384 --ebn0 1.5 --frames 4", "ulx3s-45f", 10, 150, 22_000, 108
+        "nr", "nr --lanes 64 --variant wide --beat 2 --use nr_bg1_z384 --ebn0 1.5 --frames 4", "ulx3s-45f", 10, 150, 22_000, 108
     ),
     _core(
         "dvbs2",
