@@ -80,7 +80,7 @@ class _Block:
             self.schedule,
             _engine,
             _timing,
-            _contents,
+            contents_of,
             VARIANTS,
             with_extras=self.with_extras,
             with_codes=lambda codes: _Block(codes).architecture,
@@ -153,7 +153,7 @@ def _program(codes: tuple[Code, ...], shape: Shape, layout: Layout) -> Program:
 
 
 @lru_cache(maxsize=2)
-def _contents(blueprint: Blueprint) -> Contents:
+def contents_of(blueprint: Blueprint) -> Contents:
     """Raises BadInput unless the blueprint describes a core that can be built."""
     members, shape = blueprint.members, blueprint.shape
     program = members if isinstance(members, Program) else _program(blueprint.codes, shape, blueprint.layout)
@@ -168,11 +168,11 @@ def _contents(blueprint: Blueprint) -> Contents:
 
 
 def _engine(blueprint: Blueprint) -> BlockEngine:
-    return BlockEngine(_contents(blueprint), request_of(blueprint))
+    return BlockEngine(contents_of(blueprint), request_of(blueprint))
 
 
 def _timing(blueprint: Blueprint, stop_step: int) -> Timing:
-    contents, schedule, beat = _contents(blueprint), blueprint.design.schedule, blueprint.shape.beat
+    contents, schedule, beat = contents_of(blueprint), blueprint.design.schedule, blueprint.shape.beat
     sizes, n, columns = contents.sizes, blueprint.design.code.n, blueprint.output_columns
     if sizes.has_several:
         clocks = pace(sizes, 0, Iteration.of(contents), outward(len(columns), beat, beat), len(columns))

@@ -13,7 +13,8 @@ from .scheduler import leaders
 from .shuffles import Shuffle
 from .sizes import Sizes
 
-_CLOCK = {"ecp5": 1.1, "ice40": 1.35}  # of the usual one, up to `_COMPACT` lanes
+# Of the usual clock, up to `_COMPACT` lanes. A wide core's extra registers go into an ECP5's block RAMs.
+_CLOCK = {("ecp5", False): 0.95, ("ecp5", True): 1.3, ("ice40", False): 1.45, ("ice40", True): 1.3}
 _COMPACT = 27
 _RELUCTANCE = 4  # without a goal, another architecture is taken unless this one is so many times as fast
 
@@ -35,7 +36,7 @@ def estimate(sizes: Sizes, number: int, family: str) -> Estimate:
 
     clocks = pace(sizes, number, Iteration.expected(sizes, number), outward(code.n, sizes.width, beat))
     cycles = clocks.interval((1.5 + clocks.lag / clocks.period) * clocks.period)
-    factor = _CLOCK.get(family, 1) * min(1, (_COMPACT / sizes.lanes) ** 0.25)
+    factor = _CLOCK.get((family, sizes.pipeline.is_wide), 1) * min(1, (_COMPACT / sizes.lanes) ** 0.25)
     rank = min(1, (_COMPACT / sizes.lanes) ** 0.25) / _RELUCTANCE
     return Estimate(total, cycles, factor, 3, pace=clocks, rank_factor=rank)
 
@@ -50,7 +51,7 @@ def _lane(family: str, sizes: Sizes, longest: int) -> Resources:
     turned = planes * (pipeline.crossing * 2 - 1 if pipeline.varied else pipeline.crossing)
     lone = 2 * bits + 2 * (bits + place) + bits + 2 * place / min(sizes.lanes, GROUP)
     own = 2 * posterior + 6 * bits + turned + (8 + 3 * pipeline.turn_bits) / GROUP
-    return logic_cost(family, column + check + planes * levels + 2 + 3 * pipeline.varied, lone, lone + own)
+    return logic_cost(family, column + check + planes * levels - 4 + 3 * pipeline.varied, lone, lone + own)
 
 
 def _memories(family: str, sizes: Sizes, longest: int) -> Resources:
@@ -82,7 +83,7 @@ def _control(family: str, sizes: Sizes, longest: int, entries: int, rows: int) -
     if sizes.has_gaps and sizes.is_listed:
         total += _rom(family, entries << sizes.slice_bits, sizes.lanes) * 2
     if codes > 1:
-        total += logic_cost(family, 550 + 14 * codes, 0, 700 + 8 * codes)
+        total += logic_cost(family, 200 + 14 * codes, 0, 700 + 8 * codes)
     return total
 
 

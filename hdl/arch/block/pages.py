@@ -16,11 +16,12 @@ SHALLOW_QUEUE = 64
 
 _BLOCK_WORTH = 100  # multiplexer inputs
 _BYTE = 9
+_SHALLOW = 64
 
 
 def is_block_rom(depth: int, width: int) -> bool:
     """Whether a page of a ROM is worth block RAM."""
-    return depth > 64 and depth * width > SMALL_BITS
+    return depth > _SHALLOW and depth * width > SMALL_BITS
 
 
 def blocks(family: str, depth: int, width: int, granule: int = 0) -> int:
@@ -48,7 +49,9 @@ def pages(depth: int, width: int, granule: int = 0) -> tuple[int, ...]:
         return (deepest,) * count + pages(depth - count * deepest, width, granule)
 
     def cost(option: tuple[int, ...]) -> int:
-        count = sum(blocks(family, page, width, granule) for page in option if page * width > SMALL_BITS)
+        count = sum(
+            blocks(family, page, width, granule) for page in option if page > _SHALLOW or page * width > SMALL_BITS
+        )
         return _BLOCK_WORTH * count + width * len(option)
 
     halves = pages(whole // 2, width, granule), pages(depth - whole // 2, width, granule)
