@@ -24,8 +24,11 @@ def is_block_rom(depth: int, width: int) -> bool:
     return depth > _SHALLOW and depth * width > SMALL_BITS
 
 
-def blocks(family: str, depth: int, width: int, granule: int = 0) -> int:
-    """The block RAMs of one page. With a `granule`, each run of so many bits has a write enable of its own."""
+def blocks(family: str, depth: int, width: int, granule: int = 0, stacked: bool = True) -> int:
+    """The block RAMs of one page, which synthesis may have `stacked` behind a multiplexer.
+
+    With a `granule`, each run of so many bits has a write enable of its own.
+    """
     shapes = FAMILIES[family].fabric.block_shapes
     widest, granule = max(wide for _, wide in shapes), granule or width
 
@@ -33,7 +36,7 @@ def blocks(family: str, depth: int, width: int, granule: int = 0) -> int:
         byte = _BYTE if wide % _BYTE == 0 else 1 if wide == widest else wide
         return ceil_div(ceil_div(granule, byte) * byte * ceil_div(width, granule), wide)
 
-    return min(ceil_div(depth, deep) * across(wide) for deep, wide in shapes)
+    return min(ceil_div(depth, deep) * across(wide) for deep, wide in shapes if stacked or deep >= depth)
 
 
 @cache
@@ -44,16 +47,18 @@ def pages(depth: int, width: int, granule: int = 0) -> tuple[int, ...]:
     if depth <= min(depths):
         return (depth,)
     whole, deepest = 1 << (depth - 1).bit_length(), max(depths)
-    if depth > 2 * deepest:
+    if depth > deepest:
         count = (depth - 1) // deepest
         return (deepest,) * count + pages(depth - count * deepest, width, granule)
 
     def cost(option: tuple[int, ...]) -> int:
         count = sum(
-            blocks(family, page, width, granule) for page in option if page > _SHALLOW or page * width > SMALL_BITS
+            blocks(family, page, width, granule, stacked=False)
+            for page in option
+            if page > _SHALLOW or page * width > SMALL_BITS
         )
         return _BLOCK_WORTH * count + width * len(option)
 
     halves = pages(whole // 2, width, granule), pages(depth - whole // 2, width, granule)
     split = (halves[0] if halves[0][-1] >= halves[1][0] else (whole // 2,)) + halves[1]
-    return split if whole > deepest else min((whole,), split, key=cost)
+    return min((whole,), split, key=cost)

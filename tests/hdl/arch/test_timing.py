@@ -138,3 +138,20 @@ def test_the_planners_pace_gives_the_same_figures(name, options, error):
         timings(blueprint), (pace.earliest or pace.steps, 8 * pace.period + pace.steps), strict=True
     ):
         assert (pace.latency(steps), pace.interval(steps)) == pytest.approx(stated, rel=error)
+
+
+@pytest.mark.parametrize("seed", seeds(1, 3, 30))
+def test_any_block_decoder(seed):
+    """Where columns are reordered or come as a syndrome, the figures are only close."""
+    rng = np.random.default_rng(seed)
+    code = load_code(["type2_l3_p2s1", "type2_l4_p2s1"][seed % 2])
+    blueprint = design_decoder(
+        code,
+        arch="block",
+        lanes=int(rng.choice([1, code.symmetry.order])),
+        variant=["wide", "lean", "narrow"][seed % 3],
+        beat=int(rng.choice([1, rng.integers(1, 12)])),
+        emit=str(rng.choice(["codeword", "extrinsic"])),
+        max_iterations=2,
+    )
+    assert_timing_holds(blueprint, 4)

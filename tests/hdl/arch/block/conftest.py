@@ -29,7 +29,7 @@ class Structured:
     @staticmethod
     def crowded(size):
         """As AR4JA: blocks with several shifts, and a column of degree 1 in the middle."""
-        taps = [(0, 0, 0), (0, 0, 4), (0, 0, 1), (0, 2, 3), (0, 3, 2), (1, 1, 0), (1, 2, 5), (1, 3, 0), (1, 3, 1)]
+        taps = [(0, 0, 0), (0, 0, 4), (0, 0, 2), (0, 2, 3), (0, 3, 2), (1, 1, 0), (1, 2, 5), (1, 3, 0), (1, 3, 1)]
         return _lifted([*taps, (1, 4, 2), (0, 4, 0)], size, "crowded")
 
     @staticmethod

@@ -66,7 +66,7 @@ def test_a_shortened_code_beside_a_regular_one_with_syndromes(structured, assert
     assert_matches_model(blueprint, FRAMES)
 
 
-@REPEAT
+@SLOW
 def test_paged_memories_and_a_stage_that_holds_most_of_a_frame(assert_matches_model):
     first, second = load_code("nr_bg1_z16"), load_code("nr_bg2_z6")
     blueprint, contents = block(first, also=[second], lanes=2, beat=4, variant="wide")
