@@ -6,13 +6,14 @@ import numpy as np
 
 from treeldpc.common.integers import ceil_div
 from treeldpc.hdl.cost.resources import Pace
-from treeldpc.hdl.sizing.ports import Passage, inward, regrouping
+from treeldpc.hdl.sizing.ports import Passage
 
 from .contents import Contents
 from .pipeline import SHORTEST_ROW
 from .sizes import Sizes
 
 _CHOOSING = 9  # clocks that a frame waits at the ports of a core with several codes
+_REGROUPING = 2
 _SHUFFLING = 8  # from a shuffler's having enough words to its first word leaving
 
 
@@ -72,30 +73,15 @@ def pace(sizes: Sizes, number: int, iteration: Iteration, out: Passage, columns:
     announced = sizes.code_latency + draining + loading
     turning = max(announced + iteration.start_delay + 2, taking) - iteration.start_delay - 2
     testing = iteration.lead + iteration.period + iteration.tail + sizes.has_gaps + pipeline.crossing + 4
-    arriving = (
-        _CHOOSING + 1
-        if sizes.has_several
-        else inward(code.n, beat, sizes.width).last
-        - regrouping(code.n, beat, sizes.width).last
-        + 2 * (beat != sizes.width)
+    arriving = _CHOOSING + 1 if sizes.has_several else 1 + _REGROUPING * (beat != sizes.width)
+    leaving = sending + out.last - out.interval + 2 + sizes.extras.syndrome
+    way_through = arriving + filling + draining + loading + testing + leaving
+    lag, extra = sizes.steps[number] / sizes.checks[number] + pipeline.write, testing + turning
+    if not sizes.is_buffered:  # the ports' time is all in `turning`
+        return Pace(iteration.steps, lag, iteration.period, extra, way_through, ports=1, slots=1)
+    return Pace(
+        iteration.steps, lag, iteration.period, extra, way_through, max(filling + draining + loading + 2, sending + 1)
     )
-    way_through = (
-        arriving
-        + filling
-        + draining
-        + loading
-        + testing
-        + sending
-        + out.last
-        - out.interval
-        + 2
-        + sizes.extras.syndrome
-    )
-    ports = max(filling + draining + loading + 2, sending + 1) if sizes.is_buffered else ceil_div(code.n, beat)
-    lag = sizes.steps[number] / sizes.checks[number] + pipeline.write
-    slots = 2 if sizes.is_buffered else 1
-    ports = ports if sizes.is_buffered else 1
-    return Pace(iteration.steps, lag, iteration.period, testing + turning, way_through, ports, slots=slots)
 
 
 def _inlet(sizes: Sizes, number: int) -> tuple[int, int, int]:

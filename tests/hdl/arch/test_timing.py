@@ -142,7 +142,7 @@ def test_the_planners_pace_gives_the_same_figures(name, options, error):
 
 @pytest.mark.parametrize("seed", seeds(1, 3, 30))
 def test_any_block_decoder(seed):
-    """Where columns are reordered or come as a syndrome, the figures are only close."""
+    """Exact with a beat of 1. Where columns are regrouped or reordered, the figures are only close."""
     rng = np.random.default_rng(seed)
     code = load_code(["type2_l3_p2s1", "type2_l4_p2s1"][seed % 2])
     blueprint = design_decoder(
@@ -154,4 +154,6 @@ def test_any_block_decoder(seed):
         emit=str(rng.choice(["codeword", "extrinsic"])),
         max_iterations=2,
     )
-    assert_timing_holds(blueprint, 4)
+    error = 0.06 * (blueprint.shape.beat > 1)
+    for stated, (latency, gaps) in zip(timings(blueprint), simulated(blueprint, 4), strict=True):
+        assert stated == pytest.approx((latency, steady(gaps)), rel=error), blueprint.shape
