@@ -38,11 +38,12 @@ def estimate(ring: Ring, family: str) -> Estimate:
     timetable, loader = ring.timetable, ring.loader
     total = _datapath(ring.posteriors, family) + loader.cost(family) + _results(ring, family)
     total += port_cost(family, timetable.loops.code.n, timetable.arithmetic, ring.beat, loader.width, ring.beat)
+    clock = clock_factor(total) * (_ODD_FIELD_CLOCK if timetable.arithmetic.field > 2 else 1)
     rank = 1 / (1 + _RANK_BY_FLIP_FLOPS * total.ffs / 10_000)
     return Estimate(
         total,
         typical_interval(ring),
-        clock_factor(total) * (_ODD_FIELD_CLOCK if timetable.arithmetic.field > 2 else 1),
+        min(clock, loader.clock_limit(family)),
         timetable.slots + 3,
         loader.is_congested,
         pace=pace(ring),
@@ -94,22 +95,35 @@ def _store(store: Store, degree: int, family: str) -> Resources:
 
 def _loops(posteriors: Posteriors, family: str) -> Resources:
     timetable = posteriors.timetable
-    bits, change = posteriors.bits, timetable.arithmetic.message_bits + 1
-    inlets, overhead = set(posteriors.inlets.places), FAMILIES[family].fabric.adder_overhead
-    count, luts, lone, ffs = timetable.arithmetic.symbol_llrs, 0.0, 0.0, 0.0
+    count, change = timetable.arithmetic.symbol_llrs, timetable.arithmetic.message_bits + 1
+    luts = lone = ffs = 0.0
     delays: Counter[tuple[int, int]] = Counter()
-    for place, _, hops in stretches(timetable.loops, posteriors.stations):
-        width, terms = bits[place[0]], len(timetable.landings.get(place, ()))
-        delays[count * width, hops * timetable.turns - 1] += 1
-        luts += width * (place in inlets)
-        lone += width * (not terms and place not in inlets)
-        ffs += width
+    for (width, terms, is_inlet, hops), alike in _stations(posteriors).items():
+        delays[count * width, hops * timetable.turns - 1] += alike
+        luts += alike * width * is_inlet
+        lone += alike * width * (not terms and not is_inlet)
+        ffs += alike * width
         if terms:
-            luts += width + overhead + (terms - 1) * adder_luts(family, change + 1)
+            adder = width + FAMILIES[family].fabric.adder_overhead
+            luts += alike * (adder + (terms - 1) * adder_luts(family, change + 1))
             sums = (change + terms.bit_length() - 1) * timetable.pipeline.sum_stages
-            lone += sums - change * (terms > 1)
-            ffs += sums + max(terms - 2, 0) * change / 2
+            lone += alike * (sums - change * (terms > 1))
+            ffs += alike * (sums + max(terms - 2, 0) * change / 2)
     return logic_cost(family, luts, lone, ffs) * count + _delays(posteriors.in_ram, delays, family)
+
+
+def _stations(posteriors: Posteriors) -> Counter[tuple[int, int, bool, int]]:
+    """Counted by their width, the changes that land on them, whether they are inlets, and their stretches' hops."""
+    loops, bits = posteriors.timetable.loops, posteriors.bits
+    if posteriors.inlets.clocks == 1:  # every place is one, and they may be many
+        kinds: Counter[tuple[int, int, bool, int]] = Counter()
+        for width, length in zip(bits, loops.lengths.tolist(), strict=True):
+            kinds[width, 0, True, 1] += length
+        landed = Counter((bits[loop], len(readers), True, 1) for (loop, _), readers in loops.readers.items())
+        return kinds - Counter((bits[loop], 0, True, 1) for loop, _ in loops.readers) + landed
+    inlets, landings = set(posteriors.inlets.places), posteriors.timetable.landings
+    parts = stretches(loops, posteriors.stations)
+    return Counter((bits[place[0]], len(landings.get(place, ())), place in inlets, hops) for place, _, hops in parts)
 
 
 def _delays(in_ram: bool, delays: Counter[tuple[int, int]], family: str) -> Resources:
@@ -144,7 +158,8 @@ def _test(posteriors: Posteriors, family: str) -> Resources:
         waiting = places * (1 + timetable.verdict_stage - timetable.decision_stage)
         backlog = logic_cost(family, places + 70, waiting + places, waiting + 2 * places + 70)
         return total + backlog + ram_cost(family, timetable.slots, places + 20)
-    copied = min(len(posteriors.copied(())) + round(probed), places // size)
+    changed = places if posteriors.inlets.clocks == 1 else len(posteriors.changed)
+    copied = min(changed + round(probed), places // size)
     hops = round(places / size / copied)
     return (
         total
@@ -176,7 +191,7 @@ def _results(ring: Ring, family: str) -> Resources:
         patterns, bits = part.patterns.shape
         selection = (0.7 * bits * size + 1) * patterns * (patterns > 1)
         total += logic_cost(family, selection, 0, patterns + selection / 6)
-        total += ram_cost(family, slots * part.angles, len(part.places) * size)
+        total += ram_cost(family, slots * part.angles, len(part.where) * size)
         row += (part.angles - 1).bit_length() + (patterns - 1).bit_length()
     return (
         total

@@ -11,6 +11,7 @@ from .layout.loops import Loops
 from .variants import VARIANTS
 
 _MOST_TAPS = 2000  # more fit no listed board, and are costed only if they are asked for
+_MOST_POSTERIORS = 40_000  # likewise, of all the frames in turn together
 _MOST_REVOLUTIONS = 8  # that the narrowest beat on offer takes for a frame
 
 
@@ -57,6 +58,8 @@ def shapes(code: Code, lanes: int | None) -> list[Shape]:
         usual = _beats(loops)
         for name, variant in VARIANTS.items():
             turns, beats = range(1, variant.loader.most_turns + 1), variant.loader.beats(loops, usual)
+            if count != counts[0] and lanes is None:
+                turns = turns[: max(_MOST_POSTERIORS // code.n, 1)]
             found += [Shape("ring", count, beat, name, each) for each in turns for beat in beats]
     return found
 

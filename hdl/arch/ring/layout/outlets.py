@@ -1,7 +1,7 @@
 """Where a frame's decisions leave the loops, and how they get back into H's column order."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -18,11 +18,16 @@ class Outlets:
     `patterns[word_patterns[w]]`.
     """
 
-    places: list[Place]
+    where: Indices
+    """`places` as an array, which is far quicker to make for the many rings that are only costed."""
     angles: int
     patterns: Indices
     word_patterns: Indices
     word_angles: Indices
+
+    @cached_property
+    def places(self) -> list[Place]:
+        return [(loop, index) for loop, index in self.where.tolist()]
 
 
 @lru_cache(maxsize=256)
@@ -33,7 +38,7 @@ def word_outlets(loops: Loops, width: int) -> tuple[Outlets, ...]:
     """
     n, homes = loops.code.n, _homes(loops, width)
     passing = _outlets(loops, homes, homes[:, 0, 1])
-    return (passing if 2 * len(passing.places) <= n else _outlets(loops, homes, np.zeros(len(homes), np.int64)),)
+    return (passing if 2 * len(passing.where) <= n else _outlets(loops, homes, np.zeros(len(homes), np.int64)),)
 
 
 @lru_cache(maxsize=256)
@@ -56,6 +61,9 @@ def _outlets(loops: Loops, homes: Indices, angles: Indices) -> Outlets:
     # The spare bits of the last word may be anything, so it can share the pattern of another word.
     words[-1] = words[np.argmax((words[:, :used] == words[-1, :used]).all(axis=1))]
     numbers, indices = np.unique(words, return_inverse=True)
-    patterns, word_patterns = np.unique(indices.reshape(words.shape), axis=0, return_inverse=True)
-    places = [divmod(number, loops.steps) for number in numbers.tolist()]
-    return Outlets(places, loops.steps if angles.any() else 1, patterns, word_patterns.ravel(), angles)
+    if words.shape[1] == 1:  # the same as below, which is slow
+        patterns, word_patterns = np.arange(len(numbers))[:, None], indices
+    else:
+        patterns, word_patterns = np.unique(indices.reshape(words.shape), axis=0, return_inverse=True)
+    where = np.column_stack(np.divmod(numbers, loops.steps))
+    return Outlets(where, loops.steps if angles.any() else 1, patterns, word_patterns.ravel(), angles)

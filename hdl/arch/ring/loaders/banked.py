@@ -13,7 +13,7 @@ from treeldpc.hdl.lib.ram import ram
 from treeldpc.hdl.lib.replica import replica
 from treeldpc.hdl.lib.tables import lookup, number_bits
 from treeldpc.hdl.lib.trees import selected
-from treeldpc.hdl.sizing.memories import LOOKUP_LATENCY
+from treeldpc.hdl.sizing.memories import BLOCK_DEPTH, LOOKUP_LATENCY
 
 from ..layout.banks import Banks, banks
 from ..layout.inlets import Inlets
@@ -21,6 +21,8 @@ from ..layout.loops import Loops, Place
 from .loader import Loader
 from .ports import LoaderPorts
 from .shifting import Shifter
+
+_DEEP_TABLE_CLOCK = 0.9
 
 
 class Banked(Loader):
@@ -48,6 +50,12 @@ class Banked(Loader):
     @property
     def clocks(self) -> int:
         return self.inlets.clocks
+
+    def clock_limit(self, family: str) -> float:
+        """A table of the words' banks that is deep, but too narrow for a block RAM, takes many levels of LUTs."""
+        words, width = len(self.banks.word_banks), (self.banks.count - 1).bit_length()
+        is_slow = words > BLOCK_DEPTH and width and not table_cost(family, words, width).brams
+        return _DEEP_TABLE_CLOCK if is_slow else super().clock_limit(family)
 
     def cost(self, family: str) -> Resources:
         banks = self.banks

@@ -1,5 +1,6 @@
 """What a ring needs to know of its loader."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
@@ -67,6 +68,10 @@ class Loader(ABC):
     def is_congested(self) -> bool:
         """Whether its wires are likely to defeat nextpnr."""
         return False
+
+    def clock_limit(self, family: str) -> float:
+        """The largest share of the device's usual clock that its logic allows."""
+        return math.inf
 
     @abstractmethod
     def cost(self, family: str) -> Resources:
