@@ -43,7 +43,7 @@ _EXTRAS = Table(
         "without": "{plain_brams}",
     },
 )
-_WIFI = {"arch": "block", "lanes": 27, "variant": "wide", "board": "ulx3s-25f"}
+_WIFI: dict[str, Any] = {"arch": "block", "lanes": 27, "variant": "wide", "board": "ulx3s-25f"}
 
 
 @cache

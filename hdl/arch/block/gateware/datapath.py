@@ -122,7 +122,7 @@ class Datapath:
             Timed(m, f"{name}_{field}", value, time + self._sizes.locate_latency)
             for field, value in (("lone", lone), ("address", address))
         )
-        return _Way(*flags, Timed(m, f"{name}_words", word, time), *rest, *places)
+        return _Way._make([*flags, Timed(m, f"{name}_words", word, time), *rest, *places])
 
     def _located(self, name: str, word: Value) -> tuple[Value, Value]:
         """Lone words have the first addresses of the messages, and the others close up in the posteriors."""

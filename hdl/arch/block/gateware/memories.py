@@ -111,7 +111,7 @@ def rom(
         sum(value << start for value, start in zip(row, starts, strict=False)) for row in zip(*varying, strict=True)
     ]
     depths = pages(len(rows), starts[-1]) if paged else (len(rows),)
-    words = []
+    words: list[Value] = []
     for size, first in zip(depths if rows else (), accumulate(depths, initial=0), strict=False):
         content = rows[first : first + size]
         page = f"{name}{len(words)}"

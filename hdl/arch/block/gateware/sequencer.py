@@ -66,8 +66,11 @@ def sequence(m: Module, sizes: Sizes, contents: Contents, code: Choice, start: V
         carry, within = moved[-1], moved[:-1]
         word = base | within
     latency += carrying + 1
+    valid, closing, last = later(m, "step_flags", Cat(valid, closing, last), latency, resting)
     return Step(
-        *later(m, "step_flags", Cat(valid, closing, last), latency, resting),
+        valid,
+        closing,
+        last,
         real=real.at(carrying + 1),
         word=register(m, "word", word, range(sizes.pipeline.words)),
         turn=register(
