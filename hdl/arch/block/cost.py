@@ -16,6 +16,7 @@ from .sizes import Sizes
 # Of the usual clock, up to `_COMPACT` lanes. A wide core's extra registers go into an ECP5's block RAMs.
 _CLOCK = {("ecp5", False): 0.95, ("ecp5", True): 1.3, ("ice40", False): 1.45, ("ice40", True): 1.3}
 _COMPACT = 27
+_VARIED = 0.9  # rotators of a variable size have twice the long wires
 _RELUCTANCE = 4  # without a goal, another architecture is taken unless this one is so many times as fast
 
 # What synthesis reckons a block RAM to be worth, in LUTs of distributed RAM and in flip-flops.
@@ -36,7 +37,8 @@ def estimate(sizes: Sizes, number: int, family: str) -> Estimate:
 
     clocks = pace(sizes, number, Iteration.expected(sizes, number), outward(code.n, sizes.width, beat))
     cycles = clocks.interval((1.5 + clocks.lag / clocks.period) * clocks.period)
-    factor = _CLOCK.get((family, sizes.pipeline.is_wide), 1) * min(1, (_COMPACT / sizes.lanes) ** 0.25)
+    factor = _CLOCK.get((family, sizes.pipeline.is_wide), 1) * min(1, (_COMPACT / sizes.lanes) ** 0.17)
+    factor *= _VARIED if sizes.pipeline.varied else 1
     rank = min(1, (_COMPACT / sizes.lanes) ** 0.25) / _RELUCTANCE
     return Estimate(total, cycles, factor, 3, pace=clocks, rank_factor=rank)
 

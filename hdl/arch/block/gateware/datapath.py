@@ -1,22 +1,23 @@
-"""A step's way from the memories through the checks and back, and the test of the iteration before."""
+"""A step's way from the memories through the checks and back."""
 
+from functools import partial
 from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
-from treeldpc.hdl.lib.by_code import by_code
 from treeldpc.hdl.lib.logic import register, split, wire
 from treeldpc.hdl.lib.ram import Write
 
 from ..contents import Contents
 from ..pages import SHALLOW_QUEUE
-from ..pipeline import GROUP
 from .memories import queue, rom, wide_ram
-from .rotator import below, rotate
+from .parities import check_parities
+from .rotator import rotate
 from .sequencer import Choice, Step
-from .signals import Timed, broadcast, copies, counter, is_one, later
+from .signals import Timed, broadcast, counter, is_one, later
 from .units import Check, Column
+from .ways import Way, follow, lone_words
 
 
 class Load(NamedTuple):
@@ -30,21 +31,6 @@ class Load(NamedTuple):
     rows: Value
     check: Value
     llrs: Value
-
-
-class _Way(NamedTuple):
-    """A `Step` at any later time, with the `address` of its posteriors, or of its LLRs if it is `lone`."""
-
-    valid: Timed
-    closing: Timed
-    last: Timed
-    real: Timed
-    word: Timed
-    turn: Timed
-    gap: Timed
-    check: Timed
-    lone: Timed
-    address: Timed
 
 
 class Datapath:
@@ -88,12 +74,12 @@ class Datapath:
         ]
         for lane in range(lanes):
             m.submodules[f"column{lane}"], m.submodules[f"check{lane}"] = self._columns[lane], self._checks[lane]
-        self._lone = [by_code(m, f"lone_{name}", code.number, values) for name, values in _bounds(sizes.lone).items()]
+        self._lone = lone_words(m, sizes, code.number)
 
         if sizes.extras.syndrome:
             self._syndrome = self._syndrome_write(load)
-        out = self._way("out", step, -sizes.step_lead)
-        back = self._way("back", self._recalled(out, load), sizes.recall, 1)
+        out = follow(m, "out", sizes, step, -sizes.step_lead, resting, self._lone)
+        back = follow(m, "back", sizes, self._recalled(out, load), sizes.recall, resting, self._lone, word_delay=1)
         self._posteriors(out, back, later(m, "load", load.columns, 1))
         self._compare(out, back)
         self._land(out, back, load)
@@ -105,41 +91,17 @@ class Datapath:
         tested = Cat(self._plane("tested_plane", back, pipeline.reread, 0), back.word.at(pipeline.reread))
         read, blank = Mux(resting, result_address, tested), ~resting & ~back.real.at(pipeline.reread)
         self.results = wide_ram(m, "planes", pipeline, pipeline.words * pipeline.planes, read, write, blank)
-        self.verdict, self.unsatisfied = self._test(back)
-
-    def _way(self, name: str, step: Step, time: int, word_delay: int = 0) -> _Way:
-        m, resting = self._m, self._resting
-        real = step.valid & step.real
-        flags = [
-            Timed(m, f"{name}_{field}", flag, time, resting)
-            for field, flag in zip(step._fields, (*step[:3], real), strict=False)
-        ]
-        rest = [Timed(m, f"{name}_{field}", getattr(step, field), time) for field in ("turn", "gap", "check")]
-        word = later(m, f"{name}_word", step.word, word_delay)
-        lone, address = self._located(name, word)
-        time += word_delay
-        places = (
-            Timed(m, f"{name}_{field}", value, time + self._sizes.locate_latency)
-            for field, value in (("lone", lone), ("address", address))
+        decisions = wire(m, "decisions", self.results[sizes.result_bits - 1 :: sizes.result_bits])
+        sums = partial(self._syndromes, "sums") if sizes.extras.syndrome else None
+        self.verdict, self.unsatisfied = check_parities(
+            m, sizes, back, decisions, self._absent_again, sums, code.used, resting
         )
-        return _Way._make([*flags, Timed(m, f"{name}_words", word, time), *rest, *places])
 
-    def _located(self, name: str, word: Value) -> tuple[Value, Value]:
-        """Lone words have the first addresses of the messages, and the others close up in the posteriors."""
-        m = self._m
-        if not any(self._sizes.lone):
-            return Const(0, 1), word
-        start, stop, count = self._lone
-        reached, passed = register(m, f"{name}_reached", word >= start), register(m, f"{name}_passed", word >= stop)
-        offset = Mux(passed, count, Mux(reached, start, 0))
-        address = register(m, f"{name}_located", later(m, f"{name}_unlocated", word, 1) - offset, len(word))
-        return register(m, f"{name}_is_lone", reached & ~passed), address
-
-    def _place(self, name: str, way: _Way, time: int) -> Value:
+    def _place(self, name: str, way: Way, time: int) -> Value:
         """A step's place in its check."""
         return counter(self._m, name, self._place_bits, way.closing.at(time) | ~way.valid.at(time))
 
-    def _recalled(self, out: _Way, load: Load) -> Step:
+    def _recalled(self, out: Way, load: Load) -> Step:
         """A check's steps come again, without pause, as soon as it has ended."""
         m, sizes, pipeline = self._m, self._sizes, self._pipeline
         depth = sizes.queue_depth(self._contents.longest_row)
@@ -164,7 +126,7 @@ class Datapath:
         valid = self._popping.at(sizes.recall)
         return Step(valid=valid, **again | {flag: again[flag] & valid for flag in ("closing", "last") if bare})
 
-    def _posteriors(self, out: _Way, back: _Way, loads: Value) -> None:
+    def _posteriors(self, out: Way, back: Way, loads: Value) -> None:
         """Checks read one copy of the posteriors, with each edge's latest message, and landings read the other."""
         m, sizes, pipeline = self._m, self._sizes, self._pipeline
         loading = Timed(m, "loading", loads, sizes.recall + 1)
@@ -193,15 +155,15 @@ class Datapath:
             for port, value in (("posterior", posteriors), ("base", bases), ("old", olds))
         ]
 
-    def _slot(self, name: str, way: _Way, time: int) -> Value:
+    def _slot(self, name: str, way: Way, time: int) -> Value:
         """The address of a step's messages at this time."""
         time -= self._pipeline.is_wide
         m, lone, bits = self._m, way.lone.at(time), (max(self._sizes.steps) - 1).bit_length()
-        slot = counter(m, name, bits, self._resting | way.last.at(time), way.real.at(time) & ~lone, self._lone[-1])
+        slot = counter(m, name, bits, self._resting | way.last.at(time), way.real.at(time) & ~lone, self._lone.length)
         address = Mux(lone, way.address.at(time), slot) if any(self._sizes.lone) else slot
         return later(m, f"{name}_slot", address, self._pipeline.is_wide)
 
-    def _absent(self, name: str, way: _Way, time: int, idle: bool) -> Value:
+    def _absent(self, name: str, way: Way, time: int, idle: bool) -> Value:
         """The lanes that have no edge at this time. With `idle`, that is all of them in an idle step."""
         m, lanes = self._m, self._sizes.lanes
         absent: Value = Const(0, lanes)
@@ -212,19 +174,12 @@ class Datapath:
             absent = absent | (~way.real.at(time - 1)).replicate(lanes)
         return later(m, name, absent, 1)
 
-    def _compare(self, out: _Way, back: _Way) -> None:
+    def _compare(self, out: Way, back: Way) -> None:
         m, pipeline, lanes = self._m, self._pipeline, self._sizes.lanes
         time = pipeline.compare - 1
         m.d.comb += _each(self._columns, "absent").eq(self._absent("absent", out, pipeline.read + 1, idle=True))
-        seen = rotate(
-            m,
-            "to_checks",
-            pipeline,
-            wire(m, "seen", _each(self._columns, "seen")),
-            pipeline.read + 2,
-            out.turn,
-            self._code.used,
-        )
+        seen = wire(m, "seen", _each(self._columns, "seen"))
+        turned = rotate(m, "to_checks", pipeline, seen, pipeline.read + 2, out.turn, self._code.used)
         controls = {
             "first": ~out.valid.at(time + 1) | out.closing.at(time + 1),
             "place": self._place("place", out, time),
@@ -233,7 +188,7 @@ class Datapath:
         }
         for port, value in controls.items():
             m.d.comb += _each(self._checks, port).eq(Cat(broadcast(m, port, value, lanes)))
-        m.d.comb += _each(self._checks, "seen").eq(seen)
+        m.d.comb += _each(self._checks, "seen").eq(turned)
         if self._sizes.extras.syndrome:
             address = out.check.at(pipeline.compare + 1 - pipeline.read)
             m.d.comb += _each(self._checks, "target").eq(self._syndromes("targets", address, None))
@@ -252,13 +207,11 @@ class Datapath:
         pipeline, depth = self._pipeline, self._sizes.syndrome_words
         return wide_ram(self._m, name, pipeline, depth, address, self._syndrome, blank, block=pipeline.is_wide)
 
-    def _land(self, out: _Way, back: _Way, load: Load) -> None:
+    def _land(self, out: Way, back: Way, load: Load) -> None:
         m, sizes, pipeline = self._m, self._sizes, self._pipeline
         answers = wire(m, "answers", _each(self._checks, "answer"))
-        depth, pop = (
-            sizes.queue_depth(self._contents.longest_row),
-            self._popping.at(pipeline.choose + 1 - pipeline.read),
-        )
+        depth = sizes.queue_depth(self._contents.longest_row)
+        pop = self._popping.at(pipeline.choose + 1 - pipeline.read)
         noted = pipeline.read + pipeline.is_wide
         notes = wire(m, "noted", _each(self._columns, "note"))
         inputs = {
@@ -274,37 +227,8 @@ class Datapath:
         m.d.comb += [_each(self._columns, port).eq(value) for port, value in inputs.items()]
         self._absent_again = Timed(m, "absent_later", inputs["absent_again"], pipeline.choose)
 
-    def _plane(self, name: str, back: _Way, time: int, first: int) -> Value:
+    def _plane(self, name: str, back: Way, time: int, first: int) -> Value:
         return counter(self._m, name, self._pipeline.planes.bit_length() - 1, self._resting, back.last.at(time), first)
-
-    def _test(self, back: _Way) -> tuple[Value, Value]:
-        """Each lane sums decisions from check to check. The first check that fails leaves its sum odd at its end."""
-        m, sizes, pipeline, lanes = self._m, self._sizes, self._pipeline, self._sizes.lanes
-        time, decisions = (
-            pipeline.write - 1,
-            wire(m, "decisions", self.results[sizes.result_bits - 1 :: sizes.result_bits]),
-        )
-        if sizes.has_gaps:
-            time, decisions = time + 1, register(m, "present", decisions & ~self._absent_again.at(time))
-        decisions = rotate(m, "to_parities", pipeline, decisions, time, back.turn, self._code.used)
-        time += pipeline.crossing
-        if sizes.extras.syndrome:
-            early = time - pipeline.read
-            decisions = decisions ^ self._syndromes("sums", back.check.at(early), ~back.closing.at(early))
-
-        starts = range(0, lanes, GROUP)
-        flags = copies(m, "testing", Cat(back.last.at(time) | self._resting, back.closing.at(time)), len(starts))
-        used, failing = below(m, "in_use", self._code.used, lanes), []
-        for start, (clear, closed) in zip(starts, flags, strict=True):
-            own = slice(start, start + GROUP)
-            odd = Signal(len(used[own]), reset_less=True)
-            m.d.sync += odd.eq(Mux(clear, 0, odd ^ decisions[own]))
-            failing.append(register(m, "failing", closed & (odd & used[own]).any()))
-        return back.last.at(time + 3), register(m, "unsatisfied", Cat(failing).any())
-
-
-def _bounds(runs: list[range]) -> dict[str, list[int]]:
-    return {"start": [run.start for run in runs], "stop": [run.stop for run in runs], "count": list(map(len, runs))}
 
 
 def _each(units: list[Column] | list[Check], port: str) -> Value:
