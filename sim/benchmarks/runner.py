@@ -95,6 +95,8 @@ def _planned(folder: Path, measured: Mapping[str, Any]) -> Figures:
     if not (blueprint.target and measured["cycles_per_frame"] and measured["fmax_mhz"]) or measured["ebn0"] is None:
         return {}
     core = forecast(replace(blueprint, goal=Goal(at_ebn0=measured["ebn0"])), blueprint.target)
+    if core.job.code.name != measured["code"]:  # another of a core's several codes was measured
+        return {}
     figures: Figures = {"estimated_cycles": core.cycles_per_frame, "estimated_mhz": core.clock_mhz}
     for name, key in {"cycles": "cycles_per_frame", "mhz": "fmax_mhz", "luts": "luts"}.items():
         error = {**measured, **figures}[f"estimated_{name}"] / measured[key] - 1
