@@ -1,4 +1,4 @@
-"""`treeldpc formal`: a small decoder's stream and status properties, checked with SymbiYosys."""
+"""`treeldpc formal`: a small decoder's stream and status properties, for all inputs."""
 
 import argparse
 from dataclasses import asdict
@@ -36,7 +36,7 @@ def _outcome(verdict: Verdict) -> str:
         "proved": "proved for all time, by induction",
         "bounded": f"holds for the first {verdict.depth} clocks (bounded, not a proof)",
         "reached": f"yes, within {verdict.depth} clocks",
-        "unproved": f"NOT PROVED: a lemma fails (see lemma*.status), though this holds for {verdict.depth} clocks",
+        "unproved": f"NOT PROVED: a lemma fails (see counting*.status), though this holds for {verdict.depth} clocks",
         "timeout": "NOT DECIDED in time; raise --timeout, or lower --depth, --llr-bits and --message-bits",
         "failed": f"FAILED; see {verdict.trace}" if verdict.trace else "NOT within that depth; raise --depth",
     }[verdict.result]

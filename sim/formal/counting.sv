@@ -6,11 +6,11 @@
 // the frames in flight, so with all lemmas true, `m_axis_tvalid` implies a frame in flight. That holds whatever the
 // signals in TAPS are: with wrong ones a lemma fails.
 //
-// CORE and BEAT describe the core, and its queue has 2^SLOT_BITS slots.
+// CORE, IN_BITS and USER_BITS describe the core, and its queue has 2^SLOT_BITS slots.
 module counting_ (
   input clk, free_rst,
-  input [8*`BEAT-1:0] s_tdata,
-  input [7:0] s_tuser,
+  input [`IN_BITS-1:0] s_tdata,
+  input [`USER_BITS-1:0] s_tuser,
   input s_tvalid, s_tlast, m_tready,
   output [3:0] broken
 );

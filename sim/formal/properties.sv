@@ -1,11 +1,11 @@
 // The formal properties of a decoder. After a first clock of reset every input is free, reset included.
 //
-// One of the macros STEADY, COUNT, BOUND, CONVERGED and REACH picks the property. CORE, BEAT, BEATS and OUT_BITS
-// describe the core, and ALL_CHECKS_HOLD is its matrix as an expression in `word`.
+// One of the macros STEADY, COUNT, BOUND, CONVERGED and REACH picks the property. `macros.py` gives the others, which
+// describe the core; ALL_CHECKS_HOLD is its matrix as an expression in `word`.
 module properties_ (
   input clk, rst,
-  input [8*`BEAT-1:0] s_tdata,
-  input [7:0] s_tuser,
+  input [`IN_BITS-1:0] s_tdata,
+  input [`USER_BITS-1:0] s_tuser,
   input s_tvalid, s_tlast, m_tready
 );
   wire s_tready, m_tvalid, m_tlast;
@@ -50,7 +50,7 @@ module properties_ (
   // Clocks that the oldest whole frame has been the oldest, less those in which the sink held it up.
   reg [15:0] waited = 0;
   always @(posedge clk) waited <= rst || frame_out || in_flight == 0 ? 0 : waited + !stalled;
-  always @* assume (s_tuser[6:0] >= 1 && s_tuser[6:0] <= `LIMIT);
+  always @* assume (s_tuser[6:0] >= 1 && s_tuser[6:0] <= `LIMIT && s_tuser >> 8 == 0);
   always @* assert (waited < `CLOCKS);
 `endif
 

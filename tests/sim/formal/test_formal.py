@@ -1,6 +1,7 @@
 import json
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -50,6 +51,26 @@ def test_each_check_finds_a_fault_that_needs_one_special_input(tiny, tampered, n
     assert verdict.trace.endswith(".vcd")
 
 
+@pytest.mark.repeat
+def test_order_holds_and_finds_a_frame_with_anothers_answer(tiny, tampered):
+    assert check_formally(*tiny, ["order"])[0].result == "bounded"
+    stale = "reg [7:0] older = 0; always @(posedge clk) older <= real_m_axis_tdata;"
+    folder, blueprint = tampered(*tiny, m_axis_tdata="real_m_axis_tdata")
+    edited(folder, r"assign m_axis_tdata = real_m_axis_tdata;", f"{stale} assign m_axis_tdata = older;")
+    [verdict] = check_formally(folder, blueprint, ["order"])
+    assert (verdict.result, set(Path(verdict.trace).read_text())) == ("failed", set("01\n"))
+
+
+@pytest.mark.slow
+def test_order_holds_behind_flipping_unless_the_merge_does_not_wait(tmp_path, treeldpc):
+    design = "eg_p2s1 --arch parallel --flip-passes 1 --beat 3 --max-brams 0 --llr-bits 2 --message-bits 2 --scale 1"
+    assert treeldpc("gen", *design.split(), "-o", tmp_path / "core")[0] == 0
+    assert treeldpc("formal", tmp_path / "core", "--check", "order", "--check", "steady")[0] == 0
+    edited(tmp_path / "core", r"(assign may_read = .*)\blate_words\b", r"\g<1>1'b1")
+    status, out, _ = treeldpc("formal", tmp_path / "core", "--check", "order")
+    assert (status, "FAILED; see" in out) == (1, True)
+
+
 def edited(folder, pattern, replacement):
     text, count = re.subn(pattern, replacement, (folder / "decoder.v").read_text())
     assert count
@@ -83,6 +104,7 @@ def test_a_message_has_no_parity_checks(tmp_path, tiny):
 def test_too_shallow_a_run_is_not_a_pass(tiny, treeldpc):
     status, out, _ = treeldpc("formal", tiny[0], "--check", "reach", "--depth", 5)
     assert (status, "NOT within that depth" in out) == (1, True)
+    assert check_formally(*tiny, ["order"], depth=5)[0].result == "failed"
     status, _, err = treeldpc("formal", tiny[0], "--depth", 5)
     assert (status, "give --depth" in err) == (2, True)
 
