@@ -31,7 +31,7 @@ from .sizes import PLANES, SLOTS, Sizes, is_buffered, page_rows, paged_latency
 from .waksman import switches
 
 _PERIOD_MARGIN = 1.05  # memories are counted for a period this much longer than the expected one
-_CLOCK = {"ice40": 1.5}  # of the usual clock, up to 8 lanes; elsewhere slow block RAMs keep it at 1
+_LONGEST_QUICK_PERIOD = 256
 
 
 def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str, extras: Extras = NO_EXTRAS) -> Estimate:
@@ -57,7 +57,15 @@ def estimate(code: Code, arithmetic: Arithmetic, shape: Shape, family: str, extr
     cycles = (iterations + 1) * period + frame_overhead(sizes, pipeline, period)
     cycles, rank = max(cycles, port_cycles(code.n, shape.beat, lanes, lanes)), min(1.0, (8 / lanes) ** 0.3)
     clocks = pace(code, sizes, pipeline, period, shape)
-    return Estimate(total, cycles, rank * _CLOCK.get(family, 1), pace=clocks, rank_factor=rank)
+    return Estimate(total, cycles, rank * _clock(family, period), pace=clocks, rank_factor=rank)
+
+
+def _clock(family: str, period: int) -> float:
+    """As a share of the usual one, up to 8 lanes. Block RAM sets it, and on an iCE40 that is quick beside the logic.
+
+    But there the carry chain of the messages' address falls into pieces, whose delays add up in a long counter.
+    """
+    return 1 if family != "ice40" else 1.5 if period <= _LONGEST_QUICK_PERIOD else 0.95
 
 
 def expected_period(code: Code, pipeline: Pipeline) -> int:
