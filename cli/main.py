@@ -4,6 +4,7 @@ A subcommand's module has `add_arguments(parser)` and `run(args) -> Report`. Onl
 """
 
 import argparse
+import gc
 import importlib
 import io
 import json
@@ -83,9 +84,15 @@ def _prepare_streams() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # a path need not be valid in the terminal's encoding
 
 
+def collect_seldom() -> None:
+    """A core is millions of objects that live on, and by default a quarter of the time goes on searching them."""
+    gc.set_threshold(50_000, 20, 20)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     _prepare_streams()
+    collect_seldom()
     try:
         with closing_warnings():
             return _run(sys.argv[1:] if argv is None else argv)

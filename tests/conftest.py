@@ -3,12 +3,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from treeldpc.cli.main import main
+from treeldpc.cli.main import collect_seldom, main
 from treeldpc.codes import Code
 from treeldpc.golden import Arithmetic, Flipping
 from treeldpc.hdl.output.generate import write_folder
 from treeldpc.hdl.output.stored import load_folder
 from treeldpc.sim.cosim.decoder import cosimulate
+
+collect_seldom()
 
 
 @pytest.fixture(scope="session")

@@ -18,6 +18,11 @@ def run(monkeypatch, capsys):
     return run
 
 
+def test_it_corrects_one_bit(run):
+    assert "all came back right" in run()
+
+
+@pytest.mark.repeat
 def test_it_corrects_one_bit_and_builds_for_a_board(run, tmp_path):
     assert "all came back right" in run("--build", tmp_path)
     assert (tmp_path / "top.bin").stat().st_size > 100_000

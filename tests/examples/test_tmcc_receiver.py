@@ -2,9 +2,12 @@ import re
 import runpy
 from pathlib import Path
 
+import pytest
+
 EXAMPLE = Path(__file__).parents[2] / "examples" / "tmcc_receiver.py"
 
 
+@pytest.mark.repeat
 def test_noisy_samples_become_the_messages_in_python_and_in_verilog(tmp_path, monkeypatch, capsys):
     arguments = ["--frames", "40", "--ebn0", "5", "--lanes", "1", "--folder", str(tmp_path)]
     monkeypatch.setattr("sys.argv", [str(EXAMPLE), *arguments])

@@ -19,7 +19,9 @@ CORES = {
 }
 
 
-@pytest.fixture(scope="module", params=CORES)
+@pytest.fixture(
+    scope="module", params=["folded", *(pytest.param(arch, marks=pytest.mark.repeat) for arch in ("ring", "parallel"))]
+)
 def blueprint(request):
     code, options = CORES[request.param]
     return make_blueprint(load_code(code), arch=request.param, max_iterations=3, **options)

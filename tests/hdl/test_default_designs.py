@@ -8,8 +8,8 @@ from treeldpc.codes import load_code
 from treeldpc.codes.paper import PAPER_CODES
 from treeldpc.hdl import make_blueprint
 
-SAMPLE = ["type1a_l3", "type2_l3_p3s1", "eg_p2s2"]
-REPEATS = ["type1b_p2s4", "type2_l4_p2s3", "wifi_n648_r12"]
+SAMPLE = ["type1a_l3"]
+REPEATS = ["type2_l3_p3s1", "eg_p2s2", "type1b_p2s4", "type2_l4_p2s3", "wifi_n648_r12"]
 OTHERS = [row.name for row in PAPER_CODES if row.field == 2 and row.name not in SAMPLE + REPEATS]
 WIFI = [f"wifi_n{n}_r{rate}" for n in (648, 1296, 1944) for rate in (12, 23, 34, 56)][1:]
 FILES = sorted((Path(__file__).resolve().parents[3] / "shared" / "matrices").glob("*"))

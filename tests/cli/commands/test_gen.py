@@ -6,7 +6,7 @@ import pytest
 
 from treeldpc.cli.arguments.design import add_design_options, generated
 
-SMALL = ("type2_l3_p2s1", "--arch", "ring")
+SMALL = ("type2_l3_p2s1", "--arch", "ring", "--lanes", 1, "--turns", 1)
 
 
 def test_json_is_the_content_of_design_json(treeldpc):
@@ -34,7 +34,8 @@ def test_options_change_a_folders_design_in_a_new_folder(treeldpc):
     assert Path("mine/design.json").read_text() == before
 
 
-def test_different_options_never_share_a_default_folder(treeldpc):
+def test_different_options_never_share_a_default_folder(treeldpc, monkeypatch):
+    monkeypatch.setattr("treeldpc.hdl.output.generate.decoder_verilog", lambda blueprint: "")
     choices = [[], ["--beat", 2], ["--beat", 3], ["--board", "ulx3s-12f"], ["--name", "ring"], ["--arch", "ring"]]
     choices += [["--shorten", "0:2"], ["--shorten", "0,2"], ["--puncture", "0:2"], ["--output", "message"]]
     for options in choices:
@@ -130,7 +131,13 @@ def test_gen_repairs_its_own_damaged_folder(name, treeldpc):
     assert Path(name).read_text() == sound
 
 
-@pytest.mark.parametrize("edit", [{"scale": 0.5}, {"max_iterations": 3}, {"beat": 3}, {"top": "other"}])
+@pytest.mark.parametrize(
+    "edit",
+    [
+        {"scale": 0.5},
+        *(pytest.param(x, marks=pytest.mark.repeat) for x in ({"max_iterations": 3}, {"beat": 3}, {"top": "other"})),
+    ],
+)
 def test_an_edited_design_gets_no_bitstream_until_its_verilog_follows(edit, treeldpc, monkeypatch):
     monkeypatch.setenv("YOSYS", "false")
     design = json.loads(treeldpc("gen", *SMALL, "-o", "mine", "--json")[1])
@@ -169,7 +176,8 @@ def test_names_in_any_script_keep_their_folders_apart(treeldpc):
     assert {path.name for path in Path("build").iterdir()} == {"甲", "乙"}
 
 
-def test_only_a_named_board_must_hold_the_core(treeldpc):
+def test_only_a_named_board_must_hold_the_core(treeldpc, monkeypatch):
+    monkeypatch.setattr("treeldpc.hdl.output.generate.decoder_verilog", lambda blueprint: "")
     big = ("type2_l3_p2s4", "--arch", "ring", "--lanes", 91)
     status, _, err = treeldpc("gen", *big, "--board", "ulx3s-45f")
     assert status == 1 and "ulx3s-45f has 43,848" in err and "would fit" in err

@@ -16,7 +16,7 @@ RELEASED = sorted((Path(__file__).parents[2] / "data").glob("format*/*"))
 
 
 @pytest.mark.parametrize("folder", RELEASED, ids=lambda path: f"{path.parent.name}-{path.name}")
-def test_folders_of_every_released_format_open_and_rebuild(folder, assert_matches_model):
+def test_folders_of_every_released_format_open_and_decode_as_they_did(folder):
     blueprint = load_folder(folder)
     stored = json.loads((folder / "design.json").read_text())
     assert blueprint.design.fingerprint == stored["fingerprint"]
@@ -25,7 +25,18 @@ def test_folders_of_every_released_format_open_and_rebuild(folder, assert_matche
     frames = json.loads((folder / "frames.json").read_text())
     result = decode(blueprint.design, np.array(frames["llrs"]))
     assert (result.bits.tolist(), result.iterations.tolist()) == (frames["bits"], frames["iterations"])
-    assert_matches_model(blueprint)
+
+
+@pytest.mark.parametrize(
+    "folder",
+    [
+        pytest.param(path, marks=[pytest.mark.repeat] * (path.name not in ("ring", "folded-message")))
+        for path in RELEASED
+    ],
+    ids=lambda path: f"{path.parent.name}-{path.name}",
+)
+def test_they_rebuild_the_same_hardware(folder, assert_matches_model):
+    assert_matches_model(load_folder(folder))
 
 
 def test_a_shortened_code_keeps_its_symmetry_whatever_the_architecture():

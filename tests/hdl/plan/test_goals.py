@@ -16,7 +16,7 @@ CODE = load_code("eg_p2s3")
 
 
 def planned(board="ulx3s-25f", limit=30, **goal):
-    return plan(Job(CODE, default_arithmetic(CODE), limit, find_board(board).target, Goal(**goal)))
+    return plan(Job(CODE, default_arithmetic(CODE), limit, find_board(board).target, Goal(**goal)), flip_passes=0)
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_a_budget_gets_the_fastest_core_inside_it(budget):
 )
 def test_an_impossible_goal_names_the_closest_core_and_its_limit(options, message):
     with pytest.raises(CheckFailed, match=message):
-        design_decoder(CODE, **options)
+        design_decoder(CODE, flip_passes=0, **options)
 
 
 def test_the_line_and_the_table_give_the_same_verdict():

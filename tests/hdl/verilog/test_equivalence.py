@@ -65,7 +65,7 @@ def small(arch):
     ("arch", "component"),
     [
         ("parallel", Decoder),
-        ("folded", Decoder),
+        pytest.param("folded", Decoder, marks=pytest.mark.repeat),
         pytest.param("ring", Decoder, marks=pytest.mark.repeat),
         pytest.param("folded", Encoder, marks=pytest.mark.repeat),
     ],
