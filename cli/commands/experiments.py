@@ -21,7 +21,7 @@ from ..report import Report
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--only", nargs="+", choices=EXPERIMENTS, metavar="FIGURE", help=f"some of: {', '.join(EXPERIMENTS)}")
-    add("--effort", type=number(1e-6, 1e6), default=1.0, metavar="X", help="1 (default) takes about 8 core-minutes")
+    add("--effort", type=number(1e-6, 1e6), default=1.0, metavar="X", help="1 (default) takes about 10 core-minutes")
     add(
         "-o", "--output", type=given_path, default=Path("build/experiments"), metavar="DIR", help="for plots and counts"
     )
