@@ -55,6 +55,7 @@ def test_each_option_reaches_the_decoder(ber):
     assert len({str(counts(ber(CODE, "--ebn0", 1, *option))) for option in options}) == len(options)
 
 
+@pytest.mark.repeat
 def test_a_folder_is_the_design_that_gen_wrote(ber, treeldpc):
     treeldpc("gen", CODE, "--max-iterations", 3, "--llr-bits", 5, "-o", "core")
     assert counts(ber("core", "--ebn0", 1)) == counts(ber(CODE, "--max-iterations", 3, "--llr-bits", 5, "--ebn0", 1))
@@ -96,7 +97,7 @@ def test_a_point_without_errors_is_a_bound(treeldpc):
     assert "< 3.7e-03" in treeldpc("ber", CODE, "--ebn0", 15, "--max-frames", 1000)[1]
 
 
-@pytest.mark.parametrize("name", ["out.json", "out.csv"])
+@pytest.mark.parametrize("name", ["out.json", pytest.param("out.csv", marks=pytest.mark.repeat)])
 def test_an_output_file_is_extended_and_never_mixed_or_lost(ber, treeldpc, name):
     ber(CODE, "--ebn0", "1,2", "--max-frames", 100, "-o", name)
     assert counts(ber(CODE, "--ebn0", "2,3", "-o", name)) == counts(ber(CODE, "--ebn0", "2,3"))

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -23,10 +24,16 @@ def test_crossings_are_interpolated_and_never_guessed():
     assert crossing(curve, 1e-3) == pytest.approx(1.5) and crossing(curve, 1e-5) is None
 
 
-def test_figures_are_drawn_beside_random_codes_and_come_out_the_same_again(treeldpc):
-    options = ["experiments", "--only", "type1a-min-sum", "type2_l4-ternary", "--effort", 0.002, "--json"]
+def test_figures_are_drawn_beside_random_codes_and_come_out_the_same_again(treeldpc, monkeypatch):
+    for name, members in (("type1a-min-sum", "l3 l5"), ("type2_l4-ternary", "p3s1")):
+        monkeypatch.setitem(EXPERIMENTS, name, replace(EXPERIMENTS[name], members=members))
+    options = ["experiments", "--only", "type1a-min-sum", "type2_l4-ternary", "--effort", 0.0005, "--json"]
     figures = json.loads(treeldpc(*options)[1])["figures"]
-    assert [curve["label"] for curve in figures["type2_l4-ternary"][:2]] == ["(40,15) type2_l4_p3s1", "(40,16) random"]
+    assert [curve["label"] for curve in figures["type2_l4-ternary"]] == [
+        "(40,15) type2_l4_p3s1",
+        "(40,16) random",
+        "(40,15) treeldpc's design",
+    ]
     assert {path.stem for path in Path("build/experiments").glob("*.png")} == set(figures)
     assert "(46,10) type1a_l5" in Path("build/experiments/summary.md").read_text()
     assert json.loads(treeldpc(*options)[1])["figures"] == figures

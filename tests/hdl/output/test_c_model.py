@@ -129,7 +129,7 @@ def test_it_is_cpp_too_keeps_no_state_and_needs_no_library(tmp_path):
     assert not {kind for kind, _ in symbols} & set("bd")
 
 
-@pytest.mark.parametrize("name", C_MODEL)
+@pytest.mark.parametrize("name", [C_MODEL[0], pytest.param(C_MODEL[1], marks=pytest.mark.repeat)])
 def test_gen_replaces_its_own_model_but_never_a_users(name, tmp_path):
     code = load_code("type2_l3_p2s1")
     write_folder(make_blueprint(code, top="first"), tmp_path)

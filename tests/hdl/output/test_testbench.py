@@ -23,7 +23,7 @@ def run(folder, blueprint, edit=str, generation="2005"):
 @pytest.mark.parametrize(
     ("code", "options", "generation"),
     [
-        ("type2_l3_p2s2", {"arch": "ring", "lanes": 3}, "2005"),
+        pytest.param("type2_l3_p2s2", {"arch": "ring", "lanes": 3}, "2005", marks=pytest.mark.repeat),
         pytest.param("type2_l3_p2s2", {"arch": "ring", "lanes": 1, "beat": 10}, "2012", marks=pytest.mark.repeat),
         ("type1b_p2s2", {"arch": "folded", "lanes": 3, "name": "other"}, "2005"),
         ("type1a_l3", {"arch": "folded", "lanes": 1}, "2012"),
@@ -41,13 +41,13 @@ def test_a_sound_core_passes_with_no_x(code, options, generation, tmp_path):
     ("old", "new", "complaint"),
     [
         ("assign m_axis_tdata = ", "assign m_axis_tdata = 8'd4 ^ ", "differs"),
-        ("assign m_axis_tuser = ", "assign m_axis_tuser = 16'd128 | ", "differs"),
+        pytest.param("assign m_axis_tuser = ", "assign m_axis_tuser = 16'd128 | ", "differs", marks=pytest.mark.repeat),
         ("assign m_axis_tdata = ", "assign m_axis_tdata = !m_axis_tvalid ? 8'bx : ", "X or Z"),
         ("(s_axis_tvalid)", "(1'b0)", "hung"),
     ],
 )
 def test_a_fault_fails_loudly(old, new, complaint, tmp_path):
-    blueprint = design_decoder(load_code("type2_l3_p2s2"), arch="ring", lanes=3)
+    blueprint = design_decoder(load_code("type2_l3_p2s1"), arch="ring", lanes=1, turns=1, beat=4, max_iterations=4)
     result = run(tmp_path, blueprint, lambda text: text.replace(old, new))
     assert result.returncode != 0
     assert "PASS" not in result.stdout

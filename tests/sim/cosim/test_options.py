@@ -13,9 +13,8 @@ from treeldpc.sim.cosim.encoder import cosimulate_encoder
 
 OPTIONS = ("shorten", "puncture", "message_columns", "output")
 COMBINATIONS = [chosen for count in range(5) for chosen in itertools.combinations(OPTIONS, count)]
-QUICK = len(COMBINATIONS) - 1  # the ring, with every option
 CASES = [
-    pytest.param(seed, arch, chosen, id="-".join((arch, *chosen)), marks=[pytest.mark.repeat] * (seed != QUICK))
+    pytest.param(seed, arch, chosen, id="-".join((arch, *chosen)), marks=pytest.mark.repeat)
     for seed, (arch, chosen) in enumerate(itertools.product(("ring", "folded", "parallel"), COMBINATIONS))
 ]
 

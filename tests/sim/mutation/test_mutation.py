@@ -33,6 +33,7 @@ def test_faults_lie_in_conditions_and_values_only():
     assert len({with_fault(MODULE, fault) for fault in faults} | {MODULE}) == 17
 
 
+@pytest.mark.repeat
 def test_the_second_opinion_tells_the_kinds_apart(small_ring):
     folder, blueprint = small_ring
     text = (folder / "decoder.v").read_text()

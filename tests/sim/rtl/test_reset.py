@@ -30,7 +30,7 @@ def from_random_states(folder, blueprint):
         pytest.param("type2_l4_p3s1", {"arch": "ring", "variant": "serial"}, marks=pytest.mark.repeat),
         pytest.param("type1b_p2s2", {"lanes": 3, "beat": 4, "variant": "indexed"}, marks=pytest.mark.repeat),
         pytest.param("type2_l3_p2s2", {"arch": "ring", "lanes": 21, "turns": 2}, marks=pytest.mark.repeat),
-        ("type1a_l3", {"arch": "folded", "lanes": 3, "beat": 2}),
+        pytest.param("type1a_l3", {"arch": "folded", "lanes": 3, "beat": 2}, marks=pytest.mark.repeat),
         ("type2_l3_p2s1", {"arch": "parallel", "emit": "extrinsic", "syndrome_input": True}),
         pytest.param("type2_l3_p2s1", {"arch": "parallel"}, marks=pytest.mark.repeat),
         pytest.param("type2_l3_p3s1", {"arch": "ring", "lanes": 1, "field": 3}, marks=pytest.mark.repeat),
@@ -47,6 +47,7 @@ def test_reset_repairs_any_state(name, options, tmp_path):
     assert (result.frames, result.mismatches) == (FRAMES, 0), result.difference
 
 
+@pytest.mark.repeat
 def test_a_word_that_is_zero_only_from_power_up_is_found(small_ring, tampered):
     memory = """
     reg [2:0] words [0:1];

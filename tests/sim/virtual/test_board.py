@@ -24,7 +24,7 @@ from treeldpc.sim.virtual.board import Simulation, build_harness
     ("name", "frames"),
     [
         ("ring", 200),
-        ("serial", 100),
+        pytest.param("serial", 100, marks=pytest.mark.repeat),
         pytest.param("one beat", 100, marks=pytest.mark.repeat),
         pytest.param("paced", 100, marks=pytest.mark.repeat),
         pytest.param("long", 3, marks=pytest.mark.repeat),
