@@ -13,7 +13,7 @@ from treeldpc.hdl.sizing.memories import RAM_LATENCY
 
 from ..stage import MERGE_LATENCY, Stage
 from .flipper import VERDICT
-from .queues import Landing, Queue, counted, room
+from .queues import Landing, Queue, counted, deep_ram, room
 
 OUTCOME = data.StructLayout({**STATUS.members, "settled": 1})
 """The tag of a frame of decided bits, laid out as in `m_axis_tuser`."""
@@ -49,7 +49,7 @@ class Merge(wiring.Component):
         early_in, late_in = counted(m, "early_in", self.writing, window), counted(m, "late_in", is_whole, depth)
         early_out = counted(m, "early_out", pulses(m, "read", reading, 1)[-1], window)
         late_out = counted(m, "late_out", pulses(m, "read_late", takes_late, 1)[-1], depth)
-        early = ram(m, "early", window, self.bits, early_in, early_out, self.writing)
+        early = deep_ram(m, "early", window, self.bits, early_in, early_out, self.writing)
         late = ram(m, "late", depth, gathered, late_in, late_out, is_whole)
         known = VERDICT(delayed(m, "verdict", verdict.as_value(), 1 + RAM_LATENCY))
         status, result = STATUS(late[len(early) :]), Signal(self.o.payload.shape())

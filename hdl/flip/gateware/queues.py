@@ -1,6 +1,6 @@
 """Queues in block RAM. It is read without an enable, as only then can its slow output have the RAM's own register."""
 
-from amaranth import Module, Signal, Value
+from amaranth import Cat, Module, Signal, Value
 from amaranth.hdl import ShapeLike
 from amaranth.lib import stream, wiring
 from amaranth.lib.fifo import SyncFIFOBuffered
@@ -12,6 +12,17 @@ from treeldpc.hdl.lib.ram import ram
 from treeldpc.hdl.sizing.memories import RAM_LATENCY
 
 from ..stage import landing_depth
+
+_DEEPEST_WHOLE, _BLOCK_BITS = 2048, 2**14
+
+
+def deep_ram(m: Module, name: str, depth: int, data: Value, write: Value, read: Value, enable: Value) -> Value:
+    """A `ram`. A deep one is cut into the widths of single blocks, or Yosys stacks blocks behind a slow multiplexer."""
+    if depth <= _DEEPEST_WHOLE:
+        return ram(m, name, depth, data, write, read, enable)
+    width = max(_BLOCK_BITS // depth, 1)
+    starts = range(0, len(data), width)
+    return Cat(ram(m, f"{name}{low}", depth, data[low : low + width], write, read, enable) for low in starts)
 
 
 def room(m: Module, name: str, freed: Value, spent: Value, size: int) -> Signal:

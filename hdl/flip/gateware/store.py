@@ -7,13 +7,12 @@ from amaranth.lib.wiring import In, Out
 from treeldpc.common.integers import ceil_div
 from treeldpc.hdl.lib.logic import delayed, register, wire
 from treeldpc.hdl.lib.position import position
-from treeldpc.hdl.lib.ram import ram
 from treeldpc.hdl.lib.trees import selected
 from treeldpc.hdl.lib.words import REQUEST, words
 from treeldpc.hdl.sizing.memories import RAM_LATENCY
 
 from ..stage import Stage
-from .queues import Landing, Queue, counted
+from .queues import Landing, Queue, counted, deep_ram
 
 
 class Store(wiring.Component):
@@ -47,7 +46,7 @@ class Store(wiring.Component):
         m.d.sync += address.eq(address + Mux(skipped, stage.words, stepped))
 
         write, read = counted(m, "write", self.write, depth), register(m, "read", address)
-        word = ram(m, "llrs", depth, Cat(self.llrs, self.tag), write, read, self.write)
+        word = deep_ram(m, "llrs", depth, Cat(self.llrs, self.tag), write, read, self.write)
         width, number = len(self.o.p.data), delayed(m, "piece", piece, 1 + RAM_LATENCY)
         chosen = [register(m, f"chosen{each}", number == each) for each in range(stage.pieces)]
         pieces = [word.word_select(each, width) for each in range(stage.pieces)]

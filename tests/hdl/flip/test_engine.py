@@ -1,7 +1,10 @@
 """Whole cores with bit flipping, against the model."""
 
 import json
+import re
+import runpy
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -30,7 +33,7 @@ def small(name="type2_l3_p2s2", window=32, code=None, **options):
     "options",
     [
         {"code": {"shorten": "0:3"}, "emit": "message"},
-        pytest.param({"name": "type1b_p2s2", "turns": 2, "beat": 9, "window": 512}, marks=repeat),
+        pytest.param({"name": "type1b_p2s2", "turns": 2, "beat": 9, "window": 4096}, marks=repeat),
         pytest.param({"name": "type1a_l4", "arch": "folded", "lanes": 2, "window": 64, "flip_passes": 1}, marks=repeat),
         pytest.param({"name": "type2_l3_p2s1", "arch": "parallel", "lanes": 7, "beat": 7, "window": 8}, marks=repeat),
         pytest.param({"name": "type2_l3_p2s3", "lanes": 1, "beat": 25, "flip_passes": 3}, marks=pytest.mark.slow),
@@ -43,14 +46,14 @@ def test_the_core_equals_the_model(assert_matches_model, options):
 
 @repeat
 def test_its_clocks_are_as_stated_and_as_forecast(tmp_path):
-    blueprint, rng = small(window=256, at_ebn0=3), np.random.default_rng(1)
+    blueprint, rng = small(window=256, at_ebn0=5), np.random.default_rng(1)
     write_folder(blueprint, tmp_path)
     driver, design = Driver(tmp_path, blueprint, 3000), blueprint.design
     for early_stop, stated in zip((True, False), timings(blueprint), strict=True):
         streamed = driver.stream(np.full((100, 21), 7), 0, early_stop)
         assert abs(streamed.latency - stated.latency) <= 1
         assert set(np.diff(streamed.last_out)) == {stated.interval}
-    llrs = quantize(awgn_llrs(design.code, random_codewords(design.code, 3000, rng), 3, rng), design.arithmetic)
+    llrs = quantize(awgn_llrs(design.code, random_codewords(design.code, 3000, rng), 5, rng), design.arithmetic)
     streamed = driver.stream(llrs)
     assert not streamed.decoded.differs(decode(design, llrs)).any() and 0.5 < streamed.decoded.settled.mean() < 0.95
     expected = forecast(blueprint, blueprint.target).cycles_per_frame
@@ -92,3 +95,12 @@ def test_a_stored_design_keeps_its_tables_and_can_be_changed(stored):
     wider = design_decoder(blueprint, beat=11)
     assert (wider.shape.flip_passes, wider.shape.beat, 11 % wider.shape.inner_beat) == (2, 11, 0)
     assert "Bit flipping settles" in (stored / "datasheet.md").read_text()
+
+
+@pytest.mark.slow
+def test_the_example_plots_a_rate_that_rises_with_the_channel(stored, tmp_path, monkeypatch, capsys):
+    arguments = ["--core", stored, 100, "--clocks", 2000, "-o", tmp_path / "rate.png"]
+    monkeypatch.setattr("sys.argv", ["rate_by_channel.py", *map(str, arguments)])
+    runpy.run_path(str(Path(__file__).parents[3] / "examples" / "rate_by_channel.py"), run_name="__main__")
+    rates = [int(rate) for rate in re.findall(r"dB: (\d+) Mb/s", capsys.readouterr().out)]
+    assert len(rates) == 15 and 1.5 * rates[0] < rates[-1] <= 21 * 100 / 4 and (tmp_path / "rate.png").is_file()
