@@ -16,6 +16,7 @@ from .sizes import Sizes
 # Of the usual clock, up to `_COMPACT` lanes. A wide core's extra registers go into an ECP5's block RAMs.
 _CLOCK = {("ecp5", False): 0.95, ("ecp5", True): 1.3, ("ice40", False): 1.45, ("ice40", True): 1.3}
 _COMPACT = 27
+_USUAL_ITERATIONS = 20
 _VARIED = 0.9  # rotators of a variable size have twice the long wires
 _RELUCTANCE = 4  # without a goal, another architecture is taken unless this one is so many times as fast
 
@@ -40,6 +41,9 @@ def estimate(sizes: Sizes, number: int, family: str) -> Estimate:
     factor = _CLOCK.get((family, sizes.pipeline.is_wide), 1) * min(1, (_COMPACT / sizes.lanes) ** 0.17)
     factor *= _VARIED if sizes.pipeline.varied else 1
     rank = min(1, (_COMPACT / sizes.lanes) ** 0.25) / _RELUCTANCE
+    if sizes.has_several or sizes.tilings[number].columns.woven > 0:
+        # On so good a channel the ports limit all but the fewest lanes, so these are ranked on a usual one.
+        rank *= cycles / clocks.interval(_USUAL_ITERATIONS * clocks.period) * (_USUAL_ITERATIONS + 1) / 2.5
     return Estimate(total, cycles, factor, 3, pace=clocks, rank_factor=rank)
 
 

@@ -119,3 +119,10 @@ def test_a_shuffle_puts_each_column_in_its_word_and_lane_and_back(lanes, slices,
 )
 def test_pages_cover_a_memory_in_few_blocks(depth, width, expected):
     assert pages(depth, width) == expected
+
+
+def test_more_lanes_rank_higher_although_the_ports_limit_them_on_a_good_channel(structured):
+    code = structured.woven(360)
+    few, many = (BLOCK.estimate(code, ARITHMETIC, Shape("block", lanes, 1, "wide"), "ecp5") for lanes in (12, 24))
+    assert few.cycles_per_frame == pytest.approx(many.cycles_per_frame, rel=0.06)
+    assert many.merit > 1.5 * few.merit
