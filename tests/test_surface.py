@@ -1,4 +1,4 @@
-"""The names, arguments and flags of the first release are all still there."""
+"""The names, arguments and flags that were released are all still there, and all that are public are pinned."""
 
 import argparse
 import inspect
@@ -7,11 +7,15 @@ from functools import reduce
 from importlib import import_module
 from pathlib import Path
 
-RELEASED = json.loads((Path(__file__).parent / "data" / "surface1.json").read_text())
+from treeldpc.cli.main import COMMANDS
+
+RELEASES = [json.loads(path.read_text()) for path in sorted((Path(__file__).parent / "data").glob("surface*.json"))]
+NAMES = [pin for release in RELEASES for pin in release["names"].items()]
+PACKAGES = ("common", "codes", "golden", "hdl", "boards", "sim")
 
 
 def test_public_names_keep_their_arguments_in_order():
-    for name, arguments in RELEASED["names"].items():
+    for name, arguments in NAMES:
         package, *path = name.split(".")
         module = import_module(f"treeldpc.{package}")
         found = reduce(getattr, path, module)
@@ -24,8 +28,14 @@ def test_public_names_keep_their_arguments_in_order():
             assert all(now[new].default is not inspect.Parameter.empty for new in now.keys() - arguments), name
 
 
-def test_commands_keep_their_flags():
-    for command, flags in RELEASED["flags"].items():
-        parser = argparse.ArgumentParser()
+def test_every_public_name_is_pinned():
+    public = {f"{package}.{name}" for package in PACKAGES for name in import_module(f"treeldpc.{package}").__all__}
+    assert public <= dict(NAMES).keys()
+
+
+def test_commands_have_exactly_their_pinned_flags():
+    for command in {*COMMANDS, *(command for release in RELEASES for command in release["flags"])}:
+        parser = argparse.ArgumentParser(add_help=False)
         import_module(f"treeldpc.cli.commands.{command}").add_arguments(parser)
-        assert set(flags) <= parser._option_string_actions.keys(), command
+        pinned = {flag for release in RELEASES for flag in release["flags"].get(command, ())}
+        assert pinned == parser._option_string_actions.keys(), command

@@ -21,7 +21,7 @@ def test_folders_of_every_released_format_open_and_decode_as_they_did(folder):
     stored = json.loads((folder / "design.json").read_text())
     assert blueprint.design.fingerprint == stored["fingerprint"]
     assert blueprint.fingerprint == stored.get("core_fingerprint", stored["fingerprint"])
-    assert blueprint.design.code.info_positions.tolist() == stored["info_positions"]
+    assert blueprint.design.encoder.info_positions.tolist() == stored["info_positions"]
     frames = json.loads((folder / "frames.json").read_text())
     result = decode(blueprint.design, np.array(frames["llrs"]))
     assert (result.bits.tolist(), result.iterations.tolist()) == (frames["bits"], frames["iterations"])
