@@ -55,7 +55,7 @@ class Row:
     """`command` holds the arguments of `treeldpc`. `before` is another command, which is run first and not timed.
 
     A row stands in the table of its kind, unless it has its own. One of kind FUNCTION takes its figures from
-    `function`, and its `command` is the nearest that a user could run.
+    `function`, and its `command` is the nearest that a user could run, with X for a level that it searches for.
     """
 
     name: str

@@ -194,7 +194,7 @@ def test_only_a_named_board_must_hold_the_core(treeldpc, monkeypatch):
         (["type2_l3_p2s1", "--name", "module"], "keyword"),
         (["type2_l3_p2s1", "--name", "process"], "keyword"),
         (["type2_l3_p2s1", "--name", "TOP"], "keyword"),
-        (["type2_l3_p2s1", "--variant", "fast"], "choose indexed or preload or ram or serial"),
+        (["type2_l3_p2s1", "--variant", "fast"], "choose indexed or lean or narrow or preload or"),
         (["type2_l3_p2s1", "-o", ""], "the path is empty"),
         (["type2_l3_p2s1", "-o", __file__], "is a file, not a folder"),
         (["type2_l3_p2s1", "--name", "a;b"], "cannot name"),

@@ -48,7 +48,7 @@ def test_a_budget_gets_the_fastest_core_inside_it(budget):
     ("options", "message"),
     [
         ({"min_mbps": 90_000}, "closest is .* on a part of any size"),
-        ({"min_mbps": 150, "board": "icebreaker"}, "closest is .* The part limits it: .* icebreaker has 5,280"),
+        ({"min_mbps": 400, "board": "icebreaker"}, "closest is .* The part limits it: .* icebreaker has 5,280"),
         ({"min_mbps": 900, "max_luts": 2000}, "The budget limits it: .* for --max-luts 2000"),
         ({"max_luts": 50}, "closest is .* LUTs, for --max-luts 50"),
         ({"guaranteed_mbps": 20, "board": "icebreaker"}, r"limit of 30 iterations.* give --max-iterations \d"),

@@ -77,7 +77,7 @@ def test_a_row_that_cannot_run_is_refused_by_name(run):
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row.name)
 def test_every_row_is_a_valid_command(row):
-    name, *arguments = row.command.split()
+    name, *arguments = ("0.1" if word == "X" and row.function else word for word in row.command.split())
     parser = argparse.ArgumentParser()
     importlib.import_module(f"treeldpc.cli.commands.{name}").add_arguments(parser)
     assert parser.parse_known_args(arguments)[1] == []
