@@ -68,7 +68,7 @@ def test_a_ring_whose_frames_are_one_beat_waits_for_its_turns():
     assert_timing_holds(blueprint, 16)
 
 
-@pytest.mark.parametrize("seed", seeds(2, 6, 60))
+@pytest.mark.parametrize("seed", seeds(0, 8, 60))
 def test_any_ring(seed):
     rng = np.random.default_rng(seed)
     name, field = [("type2_l3_p2s1", 2), ("type1b_p2s1", 2), ("eg_p2s2", 2), ("type1b_p3s1", 3)][rng.integers(4)]

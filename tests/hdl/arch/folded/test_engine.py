@@ -49,7 +49,7 @@ def spiteful_memories(monkeypatch):
     monkeypatch.setattr(Memory, "elaborate", spiteful)
 
 
-@pytest.mark.parametrize("seed", repeats(1, 5, 60))
+@pytest.mark.parametrize("seed", repeats(0, 6, 60))
 def test_random_matrices_and_options(seed, irregular_code, any_arithmetic, assert_matches_model, spiteful_memories):
     rng = np.random.default_rng(seed)
     code, lanes = irregular_code(rng, 40), [5, 1, 2, 3, 8, 19, 11, 16][seed % 8]
@@ -93,13 +93,15 @@ def test_spiteful_memories_expose_a_read_during_a_write(spiteful_memories, monke
     assert cosimulate(tmp_path, blueprint, 30).mismatches
 
 
+@REPEAT
 def test_a_check_of_degree_64_among_short_ones(assert_matches_model, spiteful_memories):
     rng = np.random.default_rng(1)
     rows = [range(64), [], [5], *(rng.choice(70, rng.integers(2, 4), replace=False) for _ in range(50))]
     assert_matches_model(folded(Code.from_rows(rows, 71), 2), 40)
 
 
-@pytest.mark.parametrize("beat", [1, pytest.param(4, marks=REPEAT)])
+@REPEAT
+@pytest.mark.parametrize("beat", [1, 4])
 def test_a_frame_of_one_word(beat, assert_matches_model, spiteful_memories):
     assert_matches_model(folded(Code.from_rows([[0, 2]], 3), 4, Arithmetic(2, 2, 1, 1), beat=beat))
 

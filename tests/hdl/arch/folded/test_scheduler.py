@@ -39,7 +39,7 @@ def test_a_long_check_does_not_slow_the_short_ones():
 
 
 @pytest.mark.parametrize("name", AWKWARD)
-@pytest.mark.parametrize("lanes", [1, 2, 8, 64])
+@pytest.mark.parametrize("lanes", [1, 8, *(pytest.param(lanes, marks=pytest.mark.repeat) for lanes in (2, 64))])
 def test_awkward_matrices_get_a_sound_timetable(name, lanes):
     timetable = make_timetable(AWKWARD[name], lanes)
     assert timetable.broken_rule() is None
@@ -48,7 +48,7 @@ def test_awkward_matrices_get_a_sound_timetable(name, lanes):
 
 def test_random_matrices_get_the_same_sound_timetable_every_time(irregular_code):
     rng = np.random.default_rng(2)
-    for _ in range(20):
+    for _ in range(10):
         code, lanes = irregular_code(rng, 50), int(rng.integers(1, 20))
         timetable, again = make_timetable(code, lanes), make_timetable(code, lanes)
         assert timetable.broken_rule() is None

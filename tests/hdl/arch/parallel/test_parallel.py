@@ -43,5 +43,6 @@ def test_soft_output_and_syndromes(seed, irregular_code, assert_matches_model):
     )
 
 
+@REPEAT
 def test_a_check_of_degree_64_beside_checks_of_degree_0_1_and_2(assert_matches_model):
     assert_matches_model(make_blueprint(Code.from_rows([range(64), [], [3], [5, 64]], 66), arch="parallel"))

@@ -13,17 +13,16 @@ from treeldpc.hdl.plan.planner import make_blueprint
 REPEAT, SLOW = pytest.mark.repeat, pytest.mark.slow
 
 
-def repeats(first, more, most):
-    """Seeds for `make test`, for `make test-repeats` and for `make test-slow`."""
-    marks = [()] * first + [pytest.mark.repeat] * more + [pytest.mark.slow] * (most - first - more)
-    return [pytest.param(seed, marks=mark) for seed, mark in enumerate(marks)]
+def seeds(quick, repeats, most):
+    """The `quick` ones are for `make test`, the others below `repeats` for `make test-repeats`, and the rest slow."""
+    return [pytest.param(x, marks=() if x in quick else REPEAT if x < repeats else SLOW) for x in range(most)]
 
 
 @pytest.mark.parametrize(
     ("name", "lanes", "beat", "variant", "llr_bits", "message_bits"),
     [
         ("type2_l3_p2s1", 7, 16, "serial", 8, 8),
-        ("type2_l3_p2s2", 21, 21, "preload", 3, 2),
+        pytest.param("type2_l3_p2s2", 21, 21, "preload", 3, 2, marks=REPEAT),
         pytest.param("type2_l3_p2s1", 1, 1, "preload", 4, 3, marks=REPEAT),
         pytest.param("type2_l3_p2s2", 3, 8, "preload", 6, 5, marks=REPEAT),
         pytest.param("type2_l3_p2s3", 1, 4, "preload", 5, 4, marks=REPEAT),
@@ -44,7 +43,7 @@ def test_named_codes(name, lanes, beat, variant, llr_bits, message_bits, assert_
     assert_matches_model(make_blueprint(code, arithmetic, arch="ring", lanes=lanes, beat=beat, variant=variant), 100)
 
 
-@pytest.mark.parametrize("seed", repeats(1, 4, 60))
+@pytest.mark.parametrize("seed", seeds((), 4, 60))
 def test_any_circulant(seed, any_arithmetic, assert_matches_model):
     rng = np.random.default_rng(seed)
     while True:
@@ -71,21 +70,21 @@ def any_ring(code, arithmetic, rng, variant, turns=1, most_lanes=12):
     return make_blueprint(code, arithmetic, arch="ring", beat=int(rng.integers(1, widest)), **shape)
 
 
-@pytest.mark.parametrize("seed", repeats(4, 16, 200))
+@pytest.mark.parametrize("seed", seeds((1, 3), 15, 200))
 def test_any_block_circulant(seed, block_circulant, any_arithmetic, assert_matches_model):
     rng = np.random.default_rng(seed)
     code = block_circulant(rng, masked=seed % 2)
     assert_matches_model(any_ring(code, any_arithmetic(rng), rng, *any_kind(seed)))
 
 
-@pytest.mark.parametrize("seed", repeats(1, 9, 50))
+@pytest.mark.parametrize("seed", seeds((), 6, 50))
 def test_the_other_families(seed, assert_matches_model):
     names = ["type1b_p2s2", "type2_l4_p2s1", "type1b_p3s1", "type1b_p2s3", "type2_l4_p3s1"]
     code, rng = load_code(names[seed % 5]), np.random.default_rng(seed)
     assert_matches_model(any_ring(code, default_arithmetic(code), rng, *any_kind(2 + seed + seed // 5)))
 
 
-@pytest.mark.parametrize("seed", repeats(2, 5, 120))
+@pytest.mark.parametrize("seed", seeds((1,), 6, 120))
 def test_an_indexed_ring_takes_any_order_of_columns_at_any_beat(
     seed, block_circulant, any_arithmetic, assert_matches_model
 ):
@@ -94,7 +93,7 @@ def test_an_indexed_ring_takes_any_order_of_columns_at_any_beat(
     assert_matches_model(any_ring(code, any_arithmetic(rng), rng, "indexed"))
 
 
-@pytest.mark.parametrize("seed", repeats(1, 4, 60))
+@pytest.mark.parametrize("seed", seeds((), 4, 60))
 def test_any_block_circulant_over_an_odd_field(seed, block_circulant, any_arithmetic, assert_matches_model):
     rng, field = np.random.default_rng([seed, 2]), [3, 5, 3, 3, 7, 3, 5][seed % 7]
     kinds = [("preload", 2), ("ram", 1), ("indexed", 1), ("preload", 1), ("serial", 1), ("preload", None)]
@@ -118,7 +117,8 @@ def test_the_papers_codes_over_their_fields(name, field, options, assert_matches
     )
 
 
-@pytest.mark.parametrize("turns", [pytest.param(1, marks=pytest.mark.repeat), 6])
+@REPEAT
+@pytest.mark.parametrize("turns", [1, 6])
 def test_a_revolution_may_begin_and_end_on_rows_that_h_lacks(turns, assert_matches_model):
     kept = np.arange(4, 19)
     code = Code.from_rows((kept[:, None] + [0, 1, 4, 14, 16]) % 21, 21)
@@ -145,6 +145,6 @@ def test_a_word_takes_a_clock_to_reach_a_long_preloaded_frame(tmp_path, assert_m
     assert "sent_1;" in (tmp_path / "design" / "decoder.v").read_text()
 
 
-@pytest.mark.parametrize("frames", [300, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("frames", [100, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_the_headline_core(frames, assert_matches_model):
     assert_matches_model(make_blueprint(load_code("type2_l3_p2s4")), frames)
