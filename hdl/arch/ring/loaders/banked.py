@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+import numpy as np
 from amaranth import Cat, Const, Module, Value
 
 from treeldpc.hdl.blueprint import MAX_BEAT
@@ -13,7 +14,7 @@ from treeldpc.hdl.lib.ram import ram
 from treeldpc.hdl.lib.replica import replica
 from treeldpc.hdl.lib.tables import lookup, number_bits
 from treeldpc.hdl.lib.trees import selected
-from treeldpc.hdl.sizing.memories import BLOCK_DEPTH, LOOKUP_LATENCY
+from treeldpc.hdl.sizing.memories import LOOKUP_LATENCY
 
 from ..layout.banks import Banks, banks
 from ..layout.inlets import Inlets
@@ -22,6 +23,7 @@ from .loader import Loader
 from .ports import LoaderPorts
 from .shifting import Shifter
 
+_MOST_QUICK_CHANGES = 256  # from one row of a table to the next
 _DEEP_TABLE_CLOCK = 0.9
 
 
@@ -52,9 +54,11 @@ class Banked(Loader):
         return self.inlets.clocks
 
     def clock_limit(self, family: str) -> float:
-        """A table of the words' banks that is deep, but too narrow for a block RAM, takes many levels of LUTs."""
-        words, width = len(self.banks.word_banks), (self.banks.count - 1).bit_length()
-        is_slow = words > BLOCK_DEPTH and width and not table_cost(family, words, width).brams
+        """A table of the words' banks that is irregular, but too small for a block RAM, is many LUTs deep."""
+        table, width = self.banks.word_banks, (self.banks.count - 1).bit_length()
+        is_slow = (
+            np.count_nonzero(np.diff(table)) > _MOST_QUICK_CHANGES and not table_cost(family, len(table), width).brams
+        )
         return _DEEP_TABLE_CLOCK if is_slow else super().clock_limit(family)
 
     def cost(self, family: str) -> Resources:
