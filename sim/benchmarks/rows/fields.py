@@ -28,6 +28,5 @@ ROWS = (
     _core("820", "type2_l4_p3s2", 3, 0.09, 200),
     _core("730", "type1b_p3s3", 3, 0.03, 50),
     _core("651", "type2_l3_p5s2", 5, 0.04, 30),
-    bitstream("gf3-91-hx8k", "type2_l3_p3s2 --field 3 --board ice40-hx8k"),
     bitstream("gf3-91-icebreaker", "type2_l3_p3s2 --field 3 --arch folded --lanes 3 --board icebreaker"),
 )
