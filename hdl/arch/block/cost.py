@@ -4,6 +4,7 @@ from treeldpc.common.integers import ceil_div
 from treeldpc.families import FAMILIES
 from treeldpc.hdl.cost.blocks import logic_cost, port_cost, soft_value_cost
 from treeldpc.hdl.cost.resources import Estimate, Resources
+from treeldpc.hdl.sizing.memories import BLOCK_DEPTH
 from treeldpc.hdl.sizing.ports import outward
 
 from .pace import Iteration, expected_lengths, pace
@@ -64,7 +65,8 @@ def _memories(family: str, sizes: Sizes, longest: int) -> Resources:
     pipeline, lanes, bits = sizes.pipeline, sizes.lanes, sizes.arithmetic.message_bits
     total = _ram(family, sizes, sizes.posterior_words, lanes * sizes.posterior_bits) * 2
     total += _ram(family, sizes, max(sizes.steps), lanes * bits)
-    total += _ram(family, sizes, pipeline.words * pipeline.planes, lanes * sizes.result_bits)
+    planes = pipeline.words * pipeline.planes
+    total += _ram(family, sizes, planes if sizes.is_buffered else _padded(planes), lanes * sizes.result_bits)
     depth = sizes.queue_depth(longest)
     step = 3 + _bits(pipeline.words) + pipeline.turn_bits + sizes.has_gaps * (sizes.slice_bits + 4)
     for width in (lanes * (bits + 1), step + sizes.extras.syndrome * _bits(sizes.syndrome_words)):
@@ -117,12 +119,12 @@ def _outlet(family: str, sizes: Sizes) -> Resources:
         held = sizes.queue_columns * sizes.output_bits
         total += logic_cost(family, 18 + 0.8 * held, held, held + 10)
     if sizes.is_buffered:
-        total += _ram(family, sizes, pipeline.words, lanes * sizes.result_bits)
+        total += _ram(family, sizes, _padded(pipeline.words), lanes * sizes.result_bits)
         total += logic_cost(family, 4 * _bits(pipeline.words), 3 * _bits(pipeline.words), 5 * _bits(pipeline.words))
     if sizes.extras.soft:
         total += soft_value_cost(family, sizes.result_bits, extrinsic) * sizes.piece
     if extrinsic:
-        total += _ram(family, sizes, pipeline.words * sizes.channel_banks, lanes * sizes.arithmetic.llr_bits)
+        total += _ram(family, sizes, _padded(pipeline.words * sizes.channel_banks), lanes * sizes.arithmetic.llr_bits)
     return total
 
 
@@ -191,6 +193,11 @@ def _rom(family: str, depth: int, width: int) -> Resources:
         else:
             total += logic_cost(family, width * page / 12, width, 2 * width)
     return total
+
+
+def _padded(depth: int) -> int:
+    """Padding costs nothing in a memory that is deep enough for block RAM."""
+    return 1 << _bits(depth) if depth <= BLOCK_DEPTH else depth
 
 
 def _bits(count: int) -> int:

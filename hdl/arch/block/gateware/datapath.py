@@ -90,7 +90,9 @@ class Datapath:
         )
         tested = Cat(self._plane("tested_plane", back, pipeline.reread, 0), back.word.at(pipeline.reread))
         read, blank = Mux(resting, result_address, tested), ~resting & ~back.real.at(pipeline.reread)
-        self.results = wide_ram(m, "planes", pipeline, pipeline.words * pipeline.planes, read, write, blank)
+        self.results = wide_ram(
+            m, "planes", pipeline, pipeline.words * pipeline.planes, read, write, blank, padded=not sizes.is_buffered
+        )
         decisions = wire(m, "decisions", self.results[sizes.result_bits - 1 :: sizes.result_bits])
         sums = partial(self._syndromes, "sums") if sizes.extras.syndrome else None
         self.verdict, self.unsatisfied = check_parities(

@@ -27,12 +27,14 @@ def wide_ram(
     shallow: bool = False,
     block: bool = False,
     bare: bool = False,
+    padded: bool = False,
 ) -> Value:
     """The word at `read` after `pipeline.read` clocks, or 0 if `blank` came with the address.
 
     Both ports act a clock after their address and enable are given, and the data comes then. Each bit of the enable
     writes an equal part of the word. A `shallow` memory is cut so that synthesis prefers distributed RAM. If it is
     also `bare`, the word comes a clock sooner, without a register, which only a core with few lanes has time for.
+    A `padded` one has a word at every address, so that reading past its end gives no X in a simulator.
     """
     width, enables = len(write.data), Value.cast(write.enable)
     granule = width // len(enables) if len(enables) > 1 else 0
@@ -59,7 +61,9 @@ def wide_ram(
         words.append([])
         for index, start in enumerate(starts):
             data = write.data[start : start + strip]
-            m.submodules[f"{name}{page}_{index}"] = part = Memory(shape=len(data), depth=size, init=[], attrs=attrs)
+            m.submodules[f"{name}{page}_{index}"] = part = Memory(
+                shape=len(data), depth=1 << low if padded else size, init=[], attrs=attrs
+            )
             writer, reader = part.write_port(granularity=granule or None), part.read_port()
             gate = gates[0][start // granule :] if granule else gates[index]
             m.d.comb += [writer.addr.eq(writes[index]), writer.data.eq(data), writer.en.eq(gate)]

@@ -109,7 +109,7 @@ class Outlet(wiring.Component):
         )
         ticks = Signal(pipeline.read)
         m.d.sync += ticks.eq(Cat(self.taken, ticks))
-        return ticks[-1], wide_ram(m, "buffer", pipeline, pipeline.words, word, write)
+        return ticks[-1], wide_ram(m, "buffer", pipeline, pipeline.words, word, write, padded=True)
 
     def _softened(self, m: Module, piece: Value, word: Value, place: Timed, done: Value) -> Value:
         sizes, bits = self._sizes, self._sizes.arithmetic.llr_bits
@@ -128,7 +128,13 @@ class Outlet(wiring.Component):
         m.d.sync += [arriving.eq(arriving + self.ends), leaving.eq(leaving + done)]
         write = Write(Cat(arriving, self.loaded_word), self.llrs, self.loaded)
         return wide_ram(
-            m, "channel", sizes.pipeline, sizes.pipeline.words * sizes.channel_banks, Cat(leaving, word), write
+            m,
+            "channel",
+            sizes.pipeline,
+            sizes.pipeline.words * sizes.channel_banks,
+            Cat(leaving, word),
+            write,
+            padded=True,
         )
 
     def _piece(self, m: Module, name: str, word: Value, bits: int, place: Timed) -> Value:

@@ -1,5 +1,8 @@
 """The block core against the model. Each case takes the paths that its name says, which is asserted."""
 
+import shutil
+import subprocess
+
 import numpy as np
 import pytest
 
@@ -8,6 +11,7 @@ from treeldpc.codes import load_code
 from treeldpc.hdl.arch.block import contents_of
 from treeldpc.hdl.arch.block.sizes import VARIANTS
 from treeldpc.hdl.arch.block.tiling import has_short_orbits
+from treeldpc.hdl.output.generate import write_folder
 
 REPEAT, SLOW = pytest.mark.repeat, pytest.mark.slow
 FRAMES = 40
@@ -105,3 +109,12 @@ def test_named_codes(name, assert_matches_model):
 @pytest.mark.parametrize(("family", "lanes"), [("wifi", 27), ("nr", 16), ("ccsds_ar4ja", 16)])
 def test_whole_standards(family, lanes, assert_matches_model):
     assert_matches_model(block(family, lanes=lanes)[0], 30)
+
+
+@pytest.mark.skipif(not shutil.which("iverilog"), reason="needs Icarus Verilog")
+@pytest.mark.parametrize("variant", ["lean", pytest.param("wide", marks=REPEAT)])
+def test_reading_past_the_end_of_a_frame_puts_no_x_on_the_ports(variant, structured, tmp_path):
+    options = {"emit": "extrinsic", "syndrome_input": True} if variant == "wide" else {}
+    write_folder(block(structured.crowded(6), lanes=2, beat=2, variant=variant, **options)[0], tmp_path)
+    subprocess.run(["iverilog", "-o", "bench", "testbench.v", "decoder.v"], cwd=tmp_path, check=True)
+    assert "PASS" in subprocess.run(["vvp", "bench"], cwd=tmp_path, capture_output=True, text=True, check=False).stdout
