@@ -146,11 +146,11 @@ def _job(code: Code, options: Options, stored: Blueprint | None, target: Target,
 
 
 def _shared_arithmetic(codes: Sequence[Code], given: dict[str, Any]) -> Arithmetic:
-    """The widest widths that any of the codes wants, and the scaling of the one of middle rate."""
+    """The widest widths and the finest LLR scale that any of the codes wants, and the correction of the middle rate."""
     wanted = [default_arithmetic(code, **given) for code in codes]
     if len(codes) == 1:
         return wanted[0]
-    widths = {name: max(getattr(each, name) for each in wanted) for name in ("llr_bits", "message_bits")}
+    widths = {name: max(getattr(each, name) for each in wanted) for name in ("llr_bits", "message_bits", "llr_scale")}
     return default_arithmetic(sorted(codes, key=lambda code: code.rate)[len(codes) // 2], **widths | given)
 
 
