@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from treeldpc.common.pictures import picture
 
 from .choice import Plan
@@ -12,7 +14,10 @@ _LARGEST_SHARE = 3  # a core that needs more than so many parts is left out
 
 
 def draw_trade(planned: Plan, path: Path) -> None:
-    """The rate is the guaranteed one if the goal is a guarantee alone, and otherwise the mean."""
+    """The rate is the guaranteed one if the goal is a guarantee alone, and otherwise the mean.
+
+    A candidate is a faint dot if a smaller one of its kind is as fast.
+    """
     choice, job = planned.choice, planned.choice.job
     guaranteed = job.goal.has_guarantee and job.goal.min_mbps is None
 
@@ -26,9 +31,15 @@ def draw_trade(planned: Plan, path: Path) -> None:
     with picture(path, 6.4, 4.2) as figure:
         axes = figure.subplots()
         for index, (kind, points) in enumerate(sorted(kinds.items())):
-            sizes, rates = zip(*points, strict=True)
-            axes.scatter(sizes, rates, 14, marker=_MARKERS[index % len(_MARKERS)], alpha=0.6, label=kind)
-        axes.scatter(*point(choice), 160, facecolors="none", edgecolors="black", label=f"chosen: {choice.shape}")
+            sizes, rates = np.array(sorted(points, key=lambda point: (point[0], -point[1]))).T
+            best = rates > np.maximum.accumulate([0, *rates[:-1]])
+            axes.plot(sizes, rates, ".", color=f"C{index}", markersize=2, alpha=0.25)
+            axes.plot(
+                sizes[best], rates[best], _MARKERS[index % len(_MARKERS)], color=f"C{index}", markersize=4, label=kind
+            )
+        axes.scatter(
+            *point(choice), 160, facecolors="none", edgecolors="black", zorder=3, label=f"chosen: {choice.shape}"
+        )
         axes.axvline(100, color="grey", linewidth=1)
         if wanted := job.goal.guaranteed_mbps if guaranteed else job.goal.min_mbps:
             axes.axhline(wanted, color="black", linestyle="--", linewidth=1, label=f"goal: {wanted:,g} Mb/s")
