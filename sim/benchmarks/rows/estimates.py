@@ -37,6 +37,4 @@ ROWS = (
     _unfitted(
         "ar4ja", "ccsds_ar4ja_k1024_r12 --board ulx3s-25f --max-brams 20", 1.6, Goal("brams", "block RAMs", most=20)
     ),
-    _unfitted("156", "type2_l4_p5s1 --board icebreaker", 4.5),
-    _unfitted("15", "type2_l4_p2s1 --board ulx3s-12f --arch parallel", 6),
 )
