@@ -11,13 +11,14 @@ from treeldpc.golden import awgn_llrs, decode, quantize, random_codewords
 from treeldpc.golden.channel import pam_penalty_db
 
 from ..blueprint import Blueprint
-from ..core.port_format import BAD_LENGTH, NUMBERS, UNKNOWN_CODE, Ports
+from ..core.port_format import BAD_LENGTH, CONVERGED, NUMBERS, UNKNOWN_CODE, Ports
 from .templates import filled
 
 TESTBENCH = "testbench.v"
 
 _LARGE = 20_000  # edges, beyond which both the model and an event-driven simulator need seconds for an iteration
 _MOST_BEATS = 100_000  # each is a line of the file
+_DRAWS = 20
 
 
 class _Case(NamedTuple):
@@ -90,6 +91,15 @@ def _some_rows(ports: Ports) -> Ports:
 
 
 def _frame(ports: Ports, case: _Case, rng: np.random.Generator) -> _Frame:
+    """A garbled frame is there to fail. On a small code it often converges all the same, and is then drawn again."""
+    for _ in range(_DRAWS):
+        frame = _drawn(ports, case, rng)
+        if not (case.garbled and frame.status & CONVERGED):
+            break
+    return frame
+
+
+def _drawn(ports: Ports, case: _Case, rng: np.random.Generator) -> _Frame:
     design, code, field = ports.design, ports.design.code, ports.design.field
     sent = rng.integers(0, field, (2, code.n), np.uint8)
     sent[0] = sent[0] if ports.takes_syndromes else random_codewords(code, 1, rng, field)[0]

@@ -41,7 +41,7 @@ def test_a_sound_core_passes_with_no_x(code, options, generation, tmp_path):
     ("old", "new", "complaint"),
     [
         ("assign m_axis_tdata = ", "assign m_axis_tdata = 8'd4 ^ ", "differs"),
-        pytest.param("assign m_axis_tuser = ", "assign m_axis_tuser = 16'd128 | ", "differs", marks=pytest.mark.repeat),
+        ("assign m_axis_tuser = ", "assign m_axis_tuser = 16'd128 | ", "differs"),
         ("assign m_axis_tdata = ", "assign m_axis_tdata = !m_axis_tvalid ? 8'bx : ", "X or Z"),
         ("(s_axis_tvalid)", "(1'b0)", "hung"),
     ],
