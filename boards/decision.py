@@ -10,7 +10,7 @@ from treeldpc.codes.catalog import member_names
 from treeldpc.codes.several import gathered
 from treeldpc.common.errors import BadInput, CheckFailed
 from treeldpc.golden import Arithmetic, default_arithmetic
-from treeldpc.golden.defaults import default_iterations
+from treeldpc.golden.defaults import best_arithmetic, default_iterations
 from treeldpc.hdl.arch.registry import find_architecture
 from treeldpc.hdl.blueprint import DEFAULT_TOP, NO_EXTRAS, Blueprint, Extras, Shape, check_extras
 from treeldpc.hdl.plan.advice import unmet
@@ -135,23 +135,28 @@ def _job(code: Code, options: Options, stored: Blueprint | None, target: Target,
     codes = gathered([code, *(stored.codes[1:] if stored else ()), *(options.also or ())])
     for each in codes:
         check_decodable(each, field)
-    arithmetic = replace(stored.design.arithmetic, **widths) if stored else _shared_arithmetic(codes, widths)
+    arithmetics = (replace(stored.design.arithmetic, **widths),) if stored else _arithmetics(codes, widths)
     limit = options.max_iterations or (
         stored.design.max_iterations if stored else max(default_iterations(each, field) for each in codes)
     )
     goal = replace(stored.goal if stored else NO_GOAL, **options.given(Goal))
-    return Job(
-        longest(codes), arithmetic, limit, target.within(goal.budget), goal, extras, codes if len(codes) > 1 else ()
-    )
+    job = Job(longest(codes), arithmetics[-1], limit, target.within(goal.budget), goal, extras)
+    return replace(job, codes=codes if len(codes) > 1 else (), arithmetics=arithmetics)
 
 
-def _shared_arithmetic(codes: Sequence[Code], given: dict[str, Any]) -> Arithmetic:
-    """The widest widths and the finest LLR scale that any of the codes wants, and the correction of the middle rate."""
-    wanted = [default_arithmetic(code, **given) for code in codes]
+def _arithmetics(codes: Sequence[Code], given: dict[str, Any]) -> tuple[Arithmetic, Arithmetic]:
+    """The best for these codes, and one that every architecture can have.
+
+    Several codes get the widest widths and the finest LLR scale that any needs, and the correction of the middle rate.
+    """
     if len(codes) == 1:
-        return wanted[0]
-    widths = {name: max(getattr(each, name) for each in wanted) for name in ("llr_bits", "message_bits", "llr_scale")}
-    return default_arithmetic(sorted(codes, key=lambda code: code.rate)[len(codes) // 2], **widths | given)
+        return best_arithmetic(codes[0], **given), default_arithmetic(codes[0], **given)
+    wanted = [default_arithmetic(code, **given) for code in codes]
+    middle = sorted(codes, key=lambda code: code.rate)[len(codes) // 2]
+    widths = {name: max(getattr(each, name) for each in wanted) for name in ("llr_bits", "message_bits")}
+    plain = default_arithmetic(middle, **widths | {"llr_scale": max(each.llr_scale for each in wanted)} | given)
+    best = best_arithmetic(middle, **widths | given)
+    return best if best.near_tie else plain, plain
 
 
 def _builds_the_same(stored: Blueprint, job: Job) -> bool:

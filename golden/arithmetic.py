@@ -1,11 +1,14 @@
 """The numbers that fix a decoder's arithmetic. Model and hardware share these and no code that uses them."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from treeldpc.common.errors import BadInput
 
 FIELDS = (2, 3, 5, 7, 11)
 """The prime fields over which there are fixed-point decoders."""
+
+MAX_NEAR_TIE = 8
 
 _RANGES = {
     "llr_bits": (2, 8),
@@ -13,6 +16,7 @@ _RANGES = {
     "llr_scale": (0.001, 1000),
     "scale": (0.01, 1),
     "offset": (0, 126),
+    "near_tie": (0, MAX_NEAR_TIE),
 }
 
 
@@ -22,7 +26,8 @@ class Arithmetic:
 
     A value x counts in a check with magnitude `floor(scale * |x| - offset + 1/2)`, kept within 0 to `message_max`.
     `scale` and `offset` mean exactly the decimals that they print as. `llr_scale` takes no part in decoding: it
-    says how a natural-log LLR becomes an input integer. The symbols are those of GF(`field`).
+    says how a natural-log LLR becomes an input integer. The symbols are those of GF(`field`). A message is one
+    smaller if the two smallest magnitudes that it is made from differ by less than `near_tie`.
     """
 
     llr_bits: int
@@ -31,6 +36,7 @@ class Arithmetic:
     scale: float
     offset: float = 0.0
     field: int = 2
+    near_tie: int = 0
 
     def __post_init__(self) -> None:
         if self.field not in FIELDS:
@@ -41,16 +47,23 @@ class Arithmetic:
         object.__setattr__(self, "field", int(self.field))
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
-            whole = name.endswith("_bits")
+            whole = name in ("llr_bits", "message_bits", "near_tie")
             if not low <= value <= high or (whole and value != int(value)):
                 kind = "a whole number" if whole else "a number"
                 raise BadInput(f"{name} is {value}; it must be {kind} from {low} to {high}")
             object.__setattr__(self, name, int(value) if whole else float(value))
+        if self.near_tie and self.field > 2:
+            raise BadInput(f"near ties are corrected only in binary decoders; drop --near-tie or --field {self.field}")
         if self.scale * self.llr_max - self.offset < 0.5:
             raise BadInput(
                 f"with scale {self.scale:g} and offset {self.offset:g}, even the largest {self.llr_bits}-bit LLR "
                 "gives a zero message, so nothing would be corrected; raise --scale or --llr-bits, or lower --offset"
             )
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The fields by name, without a `near_tie` of 0. Result files are identified by these."""
+        return {name: value for name, value in asdict(self).items() if value or name != "near_tie"}
 
     @property
     def symbol_llrs(self) -> int:

@@ -4,6 +4,7 @@ The rules were fitted at frame error rates near 1e-5; docs/error-rates.md gives 
 """
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 from treeldpc.codes import Code
@@ -73,6 +74,16 @@ _SYMBOL_CORRECTIONS = {
 _PUNCTURED_LOW_RATE, _PUNCTURED = _Recipe(4, 5, 2.0, 1, 0.5), _Recipe(5, 6, 2.0, 1, 0.5)
 _CHAIN, _THIN_CHAIN = _Recipe(4, 5, 1.5, 0.9375, 0.17), _Recipe(4, 5, 1.5, 0.9375, 0)
 _LONG_CHAIN, _THIN_CHECKS = 8000, 4.5
+# The same codes, where near ties are corrected. That takes the place of scale and offset, and takes one unit from a
+# message, so the unit must stay near half a natural-log LLR.
+_WITH_NEAR_TIES = {
+    _PUNCTURED_LOW_RATE: _Recipe(4, 5, 1.5, 1, 0),
+    _PUNCTURED: _Recipe(5, 6, 2.0, 1, 0),
+    _CHAIN: _Recipe(4, 5, 1.25, 1, 0),
+    _THIN_CHAIN: _Recipe(5, 6, 2.0, 1, 0),
+}
+_NEAR_LLR = 1.9  # as a natural logarithm
+_NEAR_SCALES = (1.0, 2.0)
 _A_BIT_MORE = 1.5  # of a recipe's LLR scale
 
 _WIDEST: dict[str, Any] = {"llr_bits": 8, "message_bits": 8, "llr_scale": 1, "scale": 1}
@@ -96,10 +107,12 @@ def default_arithmetic(
     scale: float | None = None,
     offset: float | None = None,
     field: int = 2,
+    near_tie: int | None = None,
 ) -> Arithmetic:
     """The arithmetic for `code` over GF(`field`): what is given stands, and the rest is chosen to suit it.
 
-    A `scale` that is given alone means normalised min-sum, with no offset.
+    A `scale` that is given alone means normalised min-sum, with no offset. Near ties are corrected only if `near_tie`
+    asks for it, so every architecture can have the result.
     """
     given: dict[str, Any] = {
         "llr_bits": llr_bits,
@@ -108,10 +121,15 @@ def default_arithmetic(
         "scale": scale,
         "offset": offset,
         "field": field,
+        "near_tie": near_tie,
     }
     # Refuses what is out of range, or could suit nothing.
     Arithmetic(**_WIDEST | {name: value for name, value in given.items() if value is not None})
-    if recipe := _recipe(code, field):
+    recipe = _recipe(code, field)
+    if near_tie and recipe in _WITH_NEAR_TIES:
+        llr_bits, message_bits, finest = _adapted(_WITH_NEAR_TIES[recipe], llr_bits, message_bits, llr_scale)
+        llr_scale, usual = llr_scale or min(finest, _NEAR_SCALES[1]), _WITH_NEAR_TIES[recipe][3:]
+    elif recipe:
         llr_bits, message_bits, llr_scale = _adapted(recipe, llr_bits, message_bits, llr_scale)
         usual = recipe.scale, recipe.offset
     else:
@@ -120,7 +138,17 @@ def default_arithmetic(
         usual = _usual_correction(code, llr_scale)
     if scale is None:
         scale, offset = _correction(*usual, _largest(llr_bits), llr_scale, offset)
-    return Arithmetic(llr_bits, message_bits, llr_scale, scale, offset or 0.0, field)
+    return Arithmetic(llr_bits, message_bits, llr_scale, scale, offset or 0.0, field, near_tie or 0)
+
+
+def best_arithmetic(code: Code, **given: Any) -> Arithmetic:
+    """As `default_arithmetic`, but it corrects near ties where the code gains by that and no correction is given."""
+    plain = default_arithmetic(code, **given)
+    if given.keys() & {"scale", "offset", "near_tie"} or _recipe(code, plain.field) not in _WITH_NEAR_TIES:
+        return plain
+    best = default_arithmetic(code, **given, near_tie=1)
+    suits = _NEAR_SCALES[0] <= best.llr_scale <= _NEAR_SCALES[1]
+    return replace(best, near_tie=round(_NEAR_LLR * best.llr_scale)) if suits else plain
 
 
 def _degrees(code: Code) -> tuple[int, float]:

@@ -69,7 +69,8 @@ class Design:
         times = ((schedule.period, schedule.first_test), schedule.read, schedule.land, schedule.tests)
         alphabet = [(self.field,)] * (self.field > 2)
         flips = [self.flipping.numbers] if self.flipping else []
-        parts: list[Any] = [sizes, *graph, *times, *alphabet, *flips]
+        ties = [(0, arithmetic.near_tie)] * bool(arithmetic.near_tie)
+        parts: list[Any] = [sizes, *graph, *times, *alphabet, *flips, *ties]
         for part in parts:
             digest.update(f"/{len(part)}:".encode() + np.asarray(part, dtype="<i8").tobytes())
         return digest.hexdigest()

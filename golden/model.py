@@ -119,18 +119,19 @@ def magnitude_table(arithmetic: Arithmetic) -> Values:
     return np.array(table, dtype=np.int32)
 
 
-def check_messages(values: Values, table: Values, targets: NDArray[np.uint8] | int = 0) -> Values:
+def check_messages(values: Values, table: Values, targets: NDArray[np.uint8] | int = 0, near_tie: int = 0) -> Values:
     """The messages for `values[check, edge, frame, value - 1]`; bits need no last axis.
 
     The checks must sum to `targets[check, frame]`.
     """
     if values.ndim == 3:
-        return check_messages(values[..., None], table, targets)[..., 0]
+        return check_messages(values[..., None], table, targets, near_tie)[..., 0]
     field = values.shape[-1] + 1
     guess = likeliest(values)
     excess = (guess.sum(axis=1, dtype=np.int32) - targets)[:, None] % field
     if field == 2:  # what the lines below give, without their moves
-        others = _least_of_others(table.take(np.abs(values), mode="clip"), table[-1])
+        magnitudes = table.take(np.abs(values), mode="clip")
+        others = _corrected(magnitudes, table[-1], near_tie) if near_tie else _least_of_others(magnitudes, table[-1])
         return np.where((guess != excess)[..., None], -others, others)
     offsets = np.arange(field)
     deviations = np.take_along_axis(costs_of(values), (guess[..., None] + offsets[1:]) % field, axis=-1)
@@ -148,6 +149,14 @@ def _least_of_others(magnitudes: Values, largest: int) -> Values:
     second = np.where(holds_smallest, largest, magnitudes).min(axis=1, keepdims=True)
     alone = holds_smallest.sum(axis=1, keepdims=True) == 1
     return np.where(holds_smallest & alone, second, smallest)
+
+
+def _corrected(magnitudes: Values, largest: int, near_tie: int) -> Values:
+    """As `_least_of_others`, but one less where the next least is near it, unless it is 0 or `largest`."""
+    padded = np.insert(magnitudes, [0, 0], largest, axis=1)
+    first, second, third = np.split(np.sort(padded, axis=1)[:, :3], 3, axis=1)
+    least, rival = np.where(magnitudes == first, second, first), np.where(magnitudes <= second, third, second)
+    return least - ((rival - least < near_tie) & (least > 0) & (least < largest))
 
 
 def _decode_batch(
@@ -174,7 +183,8 @@ def _decode_batch(
         if action == Action.READ:
             in_flight[edges] = posterior[code.edge_columns[edges]] - landed[edges]
         elif action == Action.CHECK:
-            in_flight[edges] = check_messages(in_flight[edges], table, targets[code.edge_rows[edges[:, 0]]])
+            own = targets[code.edge_rows[edges[:, 0]]]
+            in_flight[edges] = check_messages(in_flight[edges], table, own, design.arithmetic.near_tie)
         elif action == Action.LAND:
             posterior[code.edge_columns[edges]] += in_flight[edges] - landed[edges]
             landed[edges] = in_flight[edges]

@@ -10,7 +10,7 @@ LAYERS = ["common", "families", "codes", "golden", "hdl", "boards", "sim", "cli"
 
 # All that the hardware may take from the model's package: parameters, and no arithmetic.
 PARAMETERS = {
-    *("Arithmetic", "Design", "Schedule", "Action", "Indices", "MAX_ITERATIONS"),
+    *("Arithmetic", "Design", "Schedule", "Action", "Indices", "MAX_ITERATIONS", "MAX_NEAR_TIE"),
     *("default_arithmetic", "default_iterations"),
     *("Flipping", "LEVELS", "MAX_DEGREE", "MAX_PASSES", "band_shift", "check_flippable", "highest_threshold"),
     *("Counts", "DRAW_BITS", "LIMIT_BITS", "TAUSWORTHE", "source_code"),

@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> Report:
     with step(f"Generating {folder}"):
         write_folder(best.blueprint, folder)
 
-    chosen = asdict(best.blueprint.design.arithmetic)
+    chosen = best.blueprint.design.arithmetic.settings
     if blueprint.design.field == 2:
         del chosen["field"]
     heading, _, spelt = _LEVELS[axis]

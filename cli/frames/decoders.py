@@ -25,7 +25,7 @@ from ..arguments.code import ADAPTING, given, named_folder
 from ..arguments.design import blueprint_from
 from ..arguments.member import has_several, member_code, member_from, unadapted
 
-_FIXED_ONLY = ("port", "arch", "lanes", "beat", "variant", "turns", "llr_bits", "message_bits")
+_FIXED_ONLY = ("port", "arch", "lanes", "beat", "variant", "turns", "llr_bits", "message_bits", "near_tie")
 
 Decode = Callable[[np.ndarray, np.ndarray | None], Decoded]
 """Takes real LLRs in the core's units, [frames, n, field - 1], and the syndromes if there are any."""

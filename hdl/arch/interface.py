@@ -45,6 +45,8 @@ class Architecture:
     """What `estimate`'s result becomes with soft output or a syndrome input; None if it can have neither."""
     any_field: bool = False
     """Whether it also decodes over GF(p) for odd p."""
+    near_ties: bool = False
+    """Whether its checks can correct near ties."""
     with_codes: Callable[[tuple[Code, ...]], "Architecture"] | None = None
     """The same architecture, sized for all of these codes in one core; None if a core holds only one.
     The result's functions take the code whose pace or schedule is wanted. Raises BadInput if they cannot share one."""

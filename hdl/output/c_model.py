@@ -58,6 +58,7 @@ def c_model_files(blueprint: Blueprint) -> dict[str, str]:
         "LLR_SCALE": repr(arithmetic.llr_scale),
         "LLR_MAX": arithmetic.llr_max,
         "MESSAGE_MAX": arithmetic.message_max,
+        "NEAR_TIE": arithmetic.near_tie,
         "MAX_ITERATIONS": design.max_iterations,
         "VALUE": f"int{_type_bits(posterior_bits(degree, arithmetic))}_t",
         "TABLES": "\n".join(_table(name, numbers.ravel()) for name, numbers in tables.items()),

@@ -49,6 +49,8 @@ def _summary(blueprint: Blueprint, has_encoder: bool) -> str:
             f"scale {arithmetic.scale:g}, offset {arithmetic.offset:g}: "
             f"the largest message from ±{thresholds(arithmetic)[-1]} up"
         ),
+        "Near ties": arithmetic.near_tie
+        and f"a message is one smaller if its two smallest inputs differ by less than {arithmetic.near_tie}",
         "Iterations": f"at most {design.max_iterations} by default; stops early on a zero syndrome",
         "Encoder": has_encoder and f"`encoder.v` has {encoder_size(blueprint)}",
         "Goal": " ".join(f"`--{name.replace('_', '-')} {value:g}`" for name, value in blueprint.goal.asked.items()),

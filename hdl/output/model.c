@@ -9,6 +9,7 @@
 #define PASSES @PASSES@ /* of bit flipping */
 #define LLR_MAX @LLR_MAX@
 #define MESSAGE_MAX @MESSAGE_MAX@
+#define NEAR_TIE @NEAR_TIE@
 #define DEFAULT_LIMIT @MAX_ITERATIONS@
 #define COUNT(array) ((int32_t)(sizeof(array) / sizeof((array)[0])))
 
@@ -132,18 +133,25 @@ static void limit_costs(const value *llrs, int32_t largest, int8_t *limited)
     for (a = 1; a < FIELD; a++) limited[a - 1] = (int8_t)(costs[a] - costs[0]);
 }
 
+/* A message's magnitude, from the two smallest among the other edges. */
+static int32_t corrected(int32_t least, int32_t rival)
+{
+    return least - (rival - least < NEAR_TIE && least > 0 && least < MESSAGE_MAX);
+}
+
 /* Each edge's values become its message. For bits, that is the smallest magnitude among the other edges, with the
  * product of their signs. */
 static void check(value *values, int32_t degree, int target)
 {
-    int32_t smallest[FIELD], second[FIELD], costs[FIELD], told[FIELD], i;
+    int32_t smallest[FIELD], second[FIELD], third[FIELD], costs[FIELD], told[FIELD], i;
     int excess = FIELD - target, likeliest, offset, a;
-    for (offset = 1; offset < FIELD; offset++) smallest[offset] = second[offset] = MESSAGE_MAX;
+    for (offset = 1; offset < FIELD; offset++) smallest[offset] = second[offset] = third[offset] = MESSAGE_MAX;
     for (i = 0; i < degree; i++) {
         likeliest = ranked(values + WIDTH * i, costs);
         excess = (excess + likeliest) % FIELD;
         for (offset = 1; offset < FIELD; offset++) {
             int32_t size = magnitude(costs[(likeliest + offset) % FIELD]);
+            if (size < third[offset]) third[offset] = size < second[offset] ? second[offset] : size;
             if (size < second[offset]) second[offset] = size < smallest[offset] ? smallest[offset] : size;
             if (size < smallest[offset]) smallest[offset] = size;
         }
@@ -152,8 +160,10 @@ static void check(value *values, int32_t degree, int target)
         likeliest = ranked(values + WIDTH * i, costs);
         told[(likeliest + FIELD - excess) % FIELD] = 0;
         for (offset = 1; offset < FIELD; offset++) {
-            int holds = magnitude(costs[(likeliest + offset) % FIELD]) == smallest[offset];
-            told[(likeliest + 2 * FIELD - excess - offset) % FIELD] = holds ? second[offset] : smallest[offset];
+            int32_t size = magnitude(costs[(likeliest + offset) % FIELD]);
+            int32_t least = size == smallest[offset] ? second[offset] : smallest[offset];
+            int32_t rival = size <= second[offset] ? third[offset] : second[offset];
+            told[(likeliest + 2 * FIELD - excess - offset) % FIELD] = corrected(least, rival);
         }
         for (a = 1; a < FIELD; a++) values[WIDTH * i + a - 1] = (value)(told[a] - told[0]);
     }

@@ -116,6 +116,7 @@ def load_folder(folder: str | os.PathLike[str]) -> Blueprint:
     stored, times = Document(folder, DESIGN), Document(folder, SCHEDULE)
     for later in range(stored.format + 1, FORMAT + 1):
         stored.content |= _ADDED[later]
+    stored.content.setdefault("near_tie", 0)
     code = stored_code(folder, stored)
     codes = stored_members(folder, stored, code)
     shape = stored.as_record(Shape)
@@ -141,6 +142,8 @@ def load_folder(folder: str | os.PathLike[str]) -> Blueprint:
             design, shape, layout, top, board, output, syndrome_input, goal, target and target.checked()
         )
         blueprint = replace(blueprint, members=find_members(codes, shape, layout))
+        if design.arithmetic.near_tie and not architecture.near_ties:
+            raise BadInput(f"a {shape.arch} core cannot correct near ties")
         architecture.check(blueprint)
         return blueprint
     except BadInput as error:

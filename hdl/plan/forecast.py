@@ -9,7 +9,7 @@ from typing import Any
 from treeldpc.codes import Code
 from treeldpc.common.errors import BadInput
 from treeldpc.families import FAMILIES
-from treeldpc.golden import Arithmetic, Flipping
+from treeldpc.golden import Arithmetic, Flipping, default_arithmetic
 
 from ..arch.registry import architecture_of
 from ..blueprint import NO_EXTRAS, Blueprint, Extras, Shape
@@ -29,7 +29,8 @@ class Job:
     """What every candidate is weighed for. `limit` is the iteration limit.
 
     `codes` are all those of a core that has several. The rates are then those of `code`, which is the longest.
-    `flipping` is that of a design which is already made.
+    `flipping` is that of a design which is already made. In place of `arithmetic`, each architecture takes the first
+    of `arithmetics` that it can have.
     """
 
     code: Code
@@ -40,6 +41,7 @@ class Job:
     extras: Extras = NO_EXTRAS
     codes: tuple[Code, ...] = ()
     flipping: Flipping | None = None
+    arithmetics: tuple[Arithmetic, ...] = ()
 
     @classmethod
     def of(cls, blueprint: Blueprint, target: Target) -> "Job":
@@ -48,9 +50,16 @@ class Job:
         asked = blueprint.goal, blueprint.extras, codes, design.flipping
         return cls(code, design.arithmetic, design.max_iterations, target, *asked)
 
+    def suited(self, shape: Shape) -> "Job":
+        """With the arithmetic that this shape would have."""
+        can_correct = architecture_of(shape, self.codes).near_ties
+        able = (each for each in self.arithmetics if can_correct or not each.near_tie)
+        return replace(self, arithmetic=next(able, self.arithmetic))
+
     @property
     def working_point(self) -> float:
-        return working_point(self.code, self.arithmetic)
+        """That of plain min-sum, so that all architectures are weighed on one channel."""
+        return working_point(self.code, default_arithmetic(self.code) if self.arithmetic.near_tie else self.arithmetic)
 
     @property
     def trial(self) -> Trial:
@@ -187,6 +196,8 @@ def estimate(
     architecture = architecture_of(shape, codes)
     if arithmetic.field > 2 and not architecture.any_field:
         raise BadInput(f"a {shape.arch} core is binary, and GF({arithmetic.field}) needs --arch ring or folded")
+    if arithmetic.near_tie and not architecture.near_ties:
+        raise BadInput(f"a {shape.arch} core cannot correct near ties, and --near-tie needs --arch block")
     cost = architecture.estimate(code, arithmetic, shape, family)
     if extras != NO_EXTRAS:
         if architecture.with_extras is None:
@@ -209,12 +220,13 @@ def weigh(job: Job, shapes: Sequence[Shape]) -> tuple[list[Candidate], dict[str,
     """
     candidates, refusals = [], {}
     for shape in shapes:
+        own = job.suited(shape)
         try:
-            cost = estimate(job.code, job.arithmetic, shape, job.target.family, job.extras, job.codes)
+            cost = estimate(job.code, own.arithmetic, shape, job.target.family, job.extras, job.codes)
         except BadInput as refusal:
             refusals[shape.arch] = str(refusal)
         else:
-            candidates.append(Candidate(job, shape, cost))
+            candidates.append(Candidate(own, shape, cost))
     if not candidates:
         raise BadInput(". Or: ".join(refusals.values()))
     present = {each.shape.arch for each in candidates}

@@ -10,6 +10,7 @@ from typing import Any
 from treeldpc.codes import Code
 from treeldpc.codes.several import CodeSource
 from treeldpc.common.errors import BadInput
+from treeldpc.golden.arithmetic import MAX_NEAR_TIE
 from treeldpc.golden.design import MAX_ITERATIONS
 from treeldpc.golden.flipping import MAX_PASSES
 
@@ -107,6 +108,9 @@ class Options:
     llr_scale: float | None = _real("input integers for one unit of natural-log LLR", "X", 0.001, 1000)
     scale: float | None = _real("factor of normalised min-sum", "A", 0.01, 1)
     offset: float | None = _real("offset of offset min-sum, taken after scaling", "B", 0, 126)
+    near_tie: int | None = _whole(
+        "a message is one smaller if its two smallest inputs differ by less; for a block core", "D", 0, MAX_NEAR_TIE
+    )
     max_iterations: int | None = _whole("the iteration limit for a frame that names none", "I", 1, MAX_ITERATIONS)
 
     name: str | None = _word(f"the top module's name (default {DEFAULT_TOP})")

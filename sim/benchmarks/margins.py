@@ -12,9 +12,11 @@ from ..montecarlo.tally import Stop
 from ..montecarlo.workers import local_workers
 from .store import Figures
 
-_STANDARD_FER, _STANDARD_ERRORS = 1e-3, 12
-_STEEP, _STEEP_STEP_DB = 10_000, 0.125  # the curve of a code of so many columns is measured in finer steps
-_FLOOR_DB, _FLOOR_FRAMES = 1.0, 300_000
+_STANDARD_FER, _FLOOR_DB, _FLOOR_FRAMES = 1e-3, 1.0, 300_000
+_LONG = (
+    10_000  # the curve of a code of so many columns is steep, so it is measured in finer steps and with fewer errors
+)
+_ERRORS, _STEP_DB = {False: 50, True: 12}, {False: 0.25, True: 0.125}
 
 
 def field_margin(name: str, field: int, fer: float, errors: int, share: float) -> Figures:
@@ -39,15 +41,14 @@ def standard_loss(core: str, name: str, rows: int, lanes: int, iterations: int) 
     blueprint = design_decoder(source, arch="block", lanes=lanes, max_iterations=iterations)
     design = blueprint.design_for([code.name for code in blueprint.codes].index(name), rows)
     code, reference = design.code, FloatingDesign(design.code, "sum-product", "layered", iterations)
-    is_long = code.n > _STEEP
+    is_long = code.n > _LONG
     with local_workers() as pool:
         own, best = (
-            Gauge(each, pool, step_db=_STEEP_STEP_DB * (1 if is_long else 2)).crossing(_STANDARD_FER, _STANDARD_ERRORS)
+            Gauge(each, pool, step_db=_STEP_DB[is_long]).crossing(_STANDARD_FER, _ERRORS[is_long])
             for each in (design, reference)
         )
         figures: Figures = {"code": code.name, "n": code.n, "rate": code.rate, "fingerprint": design.fingerprint}
-        if not is_long:
-            tally, floor = own_errors(design, round(own.value + _FLOOR_DB, 2), Stop(100, _FLOOR_FRAMES), pool)
-            figures |= {"floor_errors": tally.frame_errors, "floor_frames": tally.frames, "own_floor_errors": floor}
+        tally, floor = own_errors(design, round(own.value + _FLOOR_DB, 2), Stop(20, _FLOOR_FRAMES), pool)
+    figures |= {"floor_errors": tally.frame_errors, "floor_frames": tally.frames, "own_floor_errors": floor}
     figures |= {"llr_bits": design.arithmetic.llr_bits, "message_bits": design.arithmetic.message_bits}
     return figures | {"reference_db": best.value, "loss_db": (own - best).value, "error_db": (own - best).error}

@@ -217,6 +217,38 @@ def _check(
 
 
 @inlined
+def _corrected(program: Program, least: Any, rival: Any) -> Any:
+    near = where(rival - least < program.near_tie, maximum(least - 1, 0), least)
+    return where(least < program.message_max, near, least)
+
+
+@inlined
+def _check_near_ties(
+    graph: Graph, program: Program, state: _State, posterior: np.ndarray, checks: np.ndarray, reads: bool
+) -> None:
+    has_message = load(state.fresh, 0) == 0
+    for check in checks:
+        start, stop = np.uint64(graph.row_starts[check]), np.uint64(graph.row_starts[check + np.uint32(1)])
+        smallest = second = third = filled(posterior, program.ceiling)
+        signs = 0 - load(state.targets, check)
+        for edge in range(start, stop):
+            value, _ = _inputs(graph, state, posterior, edge, has_message, reads)
+            third = minimum(third, maximum(second, magnitude(value)))
+            smallest, second = two_smallest(smallest, second, magnitude(value))
+            signs = signs ^ value
+        low, middle = counted(program.table, smallest, second)
+        high, _ = counted(program.table, third, third)
+        usual, for_second = _corrected(program, low, middle), _corrected(program, low, high)
+        for_smallest = _corrected(program, middle, high)
+        for edge in range(start, stop):
+            value, old = _inputs(graph, state, posterior, edge, has_message, reads)
+            size = where(magnitude(value) == second, for_second, usual)
+            new = _signed(where(magnitude(value) == smallest, for_smallest, size), signs ^ value)
+            store(state.in_flight, edge, new - old)
+            store(state.messages, edge, new)
+
+
+@inlined
 def _check_symbols(
     graph: Graph, program: Program, state: _State, trellis: Any, posterior: np.ndarray, checks: np.ndarray, reads: bool
 ) -> None:
@@ -285,6 +317,8 @@ def _run(
             if action in (READ_AND_CHECK, CHECK):
                 if trellis is not None:
                     _check_symbols(graph, program, state, trellis, posterior, items, action == READ_AND_CHECK)
+                elif program.near_tie:
+                    _check_near_ties(graph, program, state, posterior, items, action == READ_AND_CHECK)
                 elif action == READ_AND_CHECK:
                     _check(graph, program, state, posterior, items, True)
                 else:

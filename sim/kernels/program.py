@@ -44,6 +44,8 @@ class Program(NamedTuple):
     table: Table
     ceiling: int
     llr_max: int
+    message_max: int
+    near_tie: int
     period: int
     first_test: int
     last_test: int
@@ -67,8 +69,10 @@ def compile_program(design: Design, ceiling: int) -> Program:
     bounds = np.cumsum([0, *(len(part[3]) for part in parts)])
     steps = np.column_stack([np.array([part[:3] for part in parts], np.int64), bounds[:-1], bounds[1:]])
     times = (int(schedule.period), int(schedule.first_test) - start, schedule.tests[-1] - start)
-    table, llr_max = _table(magnitude_table(design.arithmetic), ceiling), design.arithmetic.llr_max
-    return Program(steps, np.concatenate([part[3] for part in parts]), table, ceiling, llr_max, *times)
+    arithmetic = design.arithmetic
+    numbers = ceiling, arithmetic.llr_max, arithmetic.message_max, arithmetic.near_tie
+    table = _table(magnitude_table(arithmetic), ceiling)
+    return Program(steps, np.concatenate([part[3] for part in parts]), table, *numbers, *times)
 
 
 def _steps(design: Design) -> Iterator[tuple[int, int, int, np.ndarray]]:

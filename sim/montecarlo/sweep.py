@@ -7,7 +7,6 @@ import os
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +26,7 @@ def new_curve(simulation: Simulation, *, on_board: bool = False) -> Curve:
     """An empty curve that describes a simulation."""
     design, code = simulation.design, simulation.design.code
     if isinstance(design, Design):
-        decoder = {"decoder": "fixed", **asdict(design.arithmetic), "fingerprint": design.fingerprint}
+        decoder = {"decoder": "fixed", **design.arithmetic.settings, "fingerprint": design.fingerprint}
     else:
         decoder = {"decoder": design.rule, "schedule": design.schedule, "scale": design.scale, "offset": design.offset}
     facts = {

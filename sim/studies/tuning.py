@@ -86,6 +86,7 @@ class Tuner:
                 chosen = {
                     **given,
                     "field": self._blueprint.design.field,
+                    "near_tie": self._blueprint.design.arithmetic.near_tie,
                     "llr_bits": llr_bits,
                     "message_bits": message_bits,
                 }

@@ -55,7 +55,9 @@ def by_the_manual(design, llrs, limit, early_stop):
                 for e in check:
                     others = [value[other] for other in check if other != e]
                     sizes = [max(0, math.floor(scale * abs(x) - offset + Fraction(1, 2))) for x in others]
-                    new[e] = min([largest, *sizes]) * (-1) ** sum(x < 0 for x in others)
+                    least, rival = sorted([largest, largest, *sizes])[:2]
+                    least -= 0 < least < largest and rival - least < arithmetic.near_tie
+                    new[e] = least * (-1) ** sum(x < 0 for x in others)
     return result
 
 
@@ -124,7 +126,7 @@ def ragged_schedule(code, rng):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_model_does_what_the_manual_says(seed, irregular_code, any_arithmetic):
     rng = np.random.default_rng(seed)
-    code, arithmetic = irregular_code(rng), any_arithmetic(rng)
+    code, arithmetic = irregular_code(rng), replace(any_arithmetic(rng), near_tie=max(seed % 10 - 5, 0))
     schedule = [Schedule.flooding(code), Schedule.layered(code), ragged_schedule(code, rng)][seed % 3]
     design = Design(code, arithmetic, schedule, 4)
     llrs = quantize(awgn_llrs(code, random_codewords(code, 8, rng), rng.uniform(-3, 5, 8), rng), arithmetic)
@@ -190,6 +192,17 @@ def test_the_manuals_worked_example():
     assert result.bits.tolist() == [[1, 0, 1], [1, 0, 0]]  # posteriors -6, 4, -1 and -5, 3, 0
     assert result.iterations.tolist() == [1, 5]
     assert result.converged.tolist() == [True, False]
+
+
+def test_the_manuals_example_of_near_ties():
+    code = Code.from_dense([[1, 1, 1, 1]])
+    plain = Design(code, Arithmetic(4, 4, 1, 1), Schedule.flooding(code), 1)
+    design = replace(plain, arithmetic=replace(plain.arithmetic, near_tie=2))
+    assert decode(plain, [[2, -3, 4, 7]]).extrinsics.tolist() == [[-3, 2, -2, -2]]
+    assert decode(design, [[2, -3, 4, 7]]).extrinsics.tolist() == [[-2, 2, -1, -1]]
+    assert design.fingerprint != plain.fingerprint
+    with pytest.raises(BadInput, match="only in binary decoders"):
+        replace(design.arithmetic, field=3)
 
 
 def test_scaling_is_exact_in_decimals():

@@ -65,10 +65,10 @@ class _Block:
         _check_shape(codes, shape)
         return estimate(Sizes(_tilings(codes, shape.lanes), arithmetic, shape, extras), codes.index(code), family)
 
-    def schedule(self, code: Code, _: Arithmetic, shape: Shape) -> tuple[Schedule, Layout]:
+    def schedule(self, code: Code, arithmetic: Arithmetic, shape: Shape) -> tuple[Schedule, Layout]:
         codes = self.codes or (code,)
         _check_shape(codes, shape)
-        program = Program.make(_tilings(codes, shape.lanes), shape.lanes)
+        program = Program.make(_tilings(codes, shape.lanes), shape.lanes, bool(arithmetic.near_tie))
         return program.scheduled(codes.index(code))[1], program.layout
 
     @property
@@ -83,6 +83,7 @@ class _Block:
             contents_of,
             VARIANTS,
             with_extras=self.with_extras,
+            near_ties=True,
             with_codes=lambda codes: _Block(codes).architecture,
             members=_program,
         )
@@ -158,6 +159,8 @@ def contents_of(blueprint: Blueprint) -> Contents:
     members, shape = blueprint.members, blueprint.shape
     program = members if isinstance(members, Program) else _program(blueprint.codes, shape, blueprint.layout)
     blueprint.require_schedule(program.scheduled(0)[1])
+    if program.pipeline.corrects != bool(blueprint.design.arithmetic.near_tie):
+        raise BadInput("the schedule is for another near_tie; generate the design again, giving changes as options")
     for code in blueprint.codes if members and blueprint.output == "message" else ():
         if not np.array_equal(code.info_positions, np.arange(code.k)):
             raise BadInput(

@@ -58,6 +58,8 @@ def _lane(family: str, sizes: Sizes, longest: int) -> Resources:
     turned = planes * (pipeline.crossing * 2 - 1 if pipeline.varied else pipeline.crossing)
     lone = 2 * bits + 2 * (bits + place) + bits + 2 * place / min(sizes.lanes, GROUP)
     own = 2 * posterior + 6 * bits + turned + (8 + 3 * pipeline.turn_bits) / GROUP
+    if pipeline.corrects:
+        check, lone, own = check + 7 * bits + 2 * place - 10, lone + bits + place - 1, own + 3 * bits + place
     return logic_cost(family, column + check + planes * levels - 4 + 3 * pipeline.varied, lone, lone + own)
 
 

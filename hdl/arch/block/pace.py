@@ -10,6 +10,7 @@ from treeldpc.hdl.sizing.ports import Passage
 
 from .contents import Contents
 from .pipeline import SHORTEST_ROW
+from .scheduler import row_order
 from .sizes import Sizes
 
 _CHOOSING = 9  # clocks that a frame waits at the ports of a core with several codes
@@ -41,12 +42,13 @@ class Iteration(NamedTuple):
     def expected(cls, sizes: Sizes, number: int) -> Self:
         """Without scheduling it."""
         pipeline, slices = sizes.pipeline, sizes.slices[number]
-        lengths = expected_lengths(sizes, number)
-        if sizes.has_several and sizes.tilings[number].optional_rows:
-            waits, seam = int(np.maximum(-np.diff(lengths), 0).sum()), int(lengths.max()) + pipeline.write
+        can_be_cut = bool(sizes.has_several and sizes.tilings[number].optional_rows)
+        lengths = expected_lengths(sizes, number)[row_order(sizes.tilings[number], pipeline, can_be_cut)]
+        waits = int(np.maximum(-np.diff(lengths), 0).sum())
+        if can_be_cut:
+            seam = int(lengths.max()) + pipeline.write
         else:
-            lengths = np.sort(lengths)
-            waits, seam = 0, int(lengths[-1] - lengths[0]) + pipeline.seam + 1
+            seam = max(int(lengths[-1] - lengths[0]), 0) + pipeline.seam + 1
         steps, tail = int(lengths.sum()) * slices + waits, int(lengths[-1]) + pipeline.write - 1
         period = max(steps + seam, int(lengths.max()) + pipeline.write)
         return cls(steps, period, tail, 9 + period - steps + sizes.step_lead + 12 * sizes.has_several, 0)

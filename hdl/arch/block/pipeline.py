@@ -22,17 +22,20 @@ _SHALLOW = range(33, 129)  # with so many words, four planes of decisions take n
 class Pipeline:
     """`varied` means that some code uses fewer than all the lanes. A frame has up to `words` words.
 
+    A check that `corrects` near ties takes a clock more.
+
     The times from `ask` on belong to a step's way back, and are later by the length of its row.
     """
 
     lanes: int
     varied: bool
     words: int
+    corrects: bool = False
 
     @classmethod
-    def of(cls, tilings: Sequence[Tiling], lanes: int) -> Self:
+    def of(cls, tilings: Sequence[Tiling], lanes: int, corrects: bool = False) -> Self:
         words = max(tiling.columns.blocks * tiling.slices(lanes) for tiling in tilings)
-        return cls(lanes, any(tiling.size % lanes for tiling in tilings), words)
+        return cls(lanes, any(tiling.size % lanes for tiling in tilings), words, corrects)
 
     @property
     def is_wide(self) -> bool:
@@ -65,9 +68,14 @@ class Pipeline:
         return self.compare + 1
 
     @property
+    def answer(self) -> int:
+        """The answer leaves the lane."""
+        return self.ask + 1 + self.corrects
+
+    @property
     def choose(self) -> int:
         """The answer is back at its column, where an LLR may take its place."""
-        return self.ask + 1 + self.crossing
+        return self.answer + self.crossing
 
     @property
     def message(self) -> int:

@@ -34,9 +34,9 @@ class Program:
     tables: dict[int, Table]
 
     @classmethod
-    def make(cls, tilings: Sequence[Tiling], lanes: int) -> Self:
-        """Schedule the codes."""
-        pipeline, led, tables = Pipeline.of(tilings, lanes), leaders(tuple(tilings)), {}
+    def make(cls, tilings: Sequence[Tiling], lanes: int, corrects: bool = False) -> Self:
+        """Schedule the codes, for checks that correct near ties or do not."""
+        pipeline, led, tables = Pipeline.of(tilings, lanes, corrects), leaders(tuple(tilings)), {}
         for leader in sorted(set(led)):
             followers = [tilings[number] for number, own in enumerate(led) if own == leader != number]
             can_be_cut = _takes_rows(tilings) and any(tiling.optional_rows for tiling in (tilings[leader], *followers))
@@ -52,7 +52,7 @@ class Program:
         tilings = tuple(reader.tiling(code) for code in codes)
         led = tuple(reader.take("leaders", len(codes), 0, len(codes) - 1))
         tables = {leader: reader.table(tilings[leader]) for leader in sorted(set(led))}
-        program = cls(tilings, Pipeline.of(tilings, lanes), led, tables)
+        program = cls(tilings, Pipeline.of(tilings, lanes, any(layout.get("corrects", ()))), led, tables)
         if rule := next(filter(None, map(program._broken_rule, range(len(codes)))), None):
             raise _unsound(f"schedule breaks the rule that {rule}")
         return program
@@ -72,7 +72,8 @@ class Program:
             [len(row.taps) for row in rows],
             [tap for row in rows for tap in row.taps],
         )
-        return {"revision": [REVISION], **dict(zip(_TABLES, lists, strict=True))}
+        corrects = {"corrects": [1]} if self.pipeline.corrects else {}
+        return {"revision": [REVISION], **corrects, **dict(zip(_TABLES, lists, strict=True))}
 
     @property
     def codes(self) -> tuple[Code, ...]:

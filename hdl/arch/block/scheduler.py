@@ -1,5 +1,6 @@
 """Ordering the rows and taps of an iteration so that few clocks are idle."""
 
+import math
 import random
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,6 +8,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+
+from treeldpc.common.integers import ceil_div
 
 from .pipeline import SHORTEST_ROW, Pipeline
 from .tiling import Tiling
@@ -40,6 +43,23 @@ def can_follow(tiling: Tiling, leader: Tiling) -> bool:
     return all(map(np.array_equal, own[:3], (given.rows, given.columns, given.shifts % tiling.size)))
 
 
+def row_order(tiling: Tiling, pipeline: Pipeline, can_be_cut: bool) -> list[int]:
+    """The block rows as an iteration takes them.
+
+    A lane answers one check while it reads the next, so a row that is shorter than the one before must wait, and rows
+    usually go by degree. But a chain of parity bits is worth those waits: in its own order, one iteration carries news
+    all along it. If a row's messages land too late for the next, several stretches of the chain take turns.
+    """
+    count = tiling.rows.blocks
+    if can_be_cut:
+        return list(range(count))
+    if tiling.columns.woven != count:
+        return np.argsort(tiling.degrees, kind="stable").tolist()
+    degree = float(tiling.degrees.mean())
+    stretches = math.ceil((2 * degree + pipeline.write) / (degree * tiling.slices(pipeline.lanes)))
+    return np.argsort(np.arange(count) % ceil_div(count, stretches), kind="stable").tolist()
+
+
 def make_table(tilings: Sequence[Tiling], pipeline: Pipeline, can_be_cut: bool) -> Table:
     """One table for a leader, which comes first, and its followers. With `can_be_cut` it may end after any row."""
     leader, rng = tilings[0], random.Random(0)
@@ -47,12 +67,10 @@ def make_table(tilings: Sequence[Tiling], pipeline: Pipeline, can_be_cut: bool) 
     words = list(zip(taps.columns.tolist(), (taps.shifts % slices).tolist(), strict=True))
     starts = np.concatenate([[0], np.cumsum(leader.degrees)]).tolist()
 
-    # A lane answers one check while it reads the next, so a row that is shorter than the one before must wait.
-    blocks = range(leader.rows.blocks) if can_be_cut else np.argsort(leader.degrees, kind="stable").tolist()
     rows: list[Row] = []
     free_at: dict[int, int] = {}  # when each block column may land again, on a clock that counts one slice a row
     now = 0
-    for block in blocks:
+    for block in row_order(leader, pipeline, can_be_cut):
         own = {tap: words[tap] for tap in range(starts[block], starts[block + 1])}
         delays = {column: free_at.get(column, 0) - now for column, _ in own.values()}
         order = _best_order(own, slices, pipeline.reuse, delays, rng)

@@ -41,7 +41,7 @@ class Sizes:
 
     @cached_property
     def pipeline(self) -> Pipeline:
-        return Pipeline.of(self.tilings, self.lanes)
+        return Pipeline.of(self.tilings, self.lanes, bool(self.arithmetic.near_tie))
 
     @property
     def lanes(self) -> int:
@@ -111,7 +111,8 @@ class Sizes:
 
     def queue_depth(self, longest_row: int) -> int:
         """Of the queues in which a step waits for its check's end. Distributed RAM comes in sixteen words."""
-        return 16 * ceil_div(longest_row + 2 * self.pipeline.crossing + 5 - self.pipeline.is_wide, 16)
+        pipeline = self.pipeline
+        return 16 * ceil_div(longest_row + pipeline.choose - pipeline.read + 1 - pipeline.is_wide, 16)
 
     @property
     def parts(self) -> list[tuple[Places, ...]]:

@@ -42,7 +42,7 @@ def _field(code: str, field: int, deep: bool = False) -> Row:
     return Row(f"margin-{code}{'-deep' * deep}", Kind.FUNCTION, command, (goal,), table=_FIELDS, function=figures)
 
 
-def _standard(core: str, lanes: int, code: str, rows: int = 0, floor: bool = True) -> Row:
+def _standard(core: str, lanes: int, code: str, rows: int = 0, suffix: str = "") -> Row:
     def figures() -> dict[str, Any]:
         from ..margins import standard_loss
 
@@ -51,8 +51,8 @@ def _standard(core: str, lanes: int, code: str, rows: int = 0, floor: bool = Tru
     goals = Goal("loss_db", "dB loss", most=0.3), Goal("own_floor_errors", "errors of its own in 300,000", most=3)
     options = f"--arch block --lanes {lanes} --use {code}{f' --rows {rows}' * (rows > 0)}"
     command = f"ber {core} {options} --max-iterations {_ITERATIONS} --ebn0 X"
-    name = f"loss-{code}{f'-{rows}' * (rows > 0)}-block"
-    return Row(name, Kind.FUNCTION, command, goals[: 1 + floor], table=_STANDARDS, function=figures)
+    name = f"loss-{code}{f'-{rows}' * (rows > 0)}-block{suffix}"
+    return Row(name, Kind.FUNCTION, command, goals, table=_STANDARDS, function=figures)
 
 
 ROWS = (
@@ -66,5 +66,6 @@ ROWS = (
     *(_standard("wifi", 27, f"wifi_n648_r{rate}") for rate in (12, 34, 56)),
     *(_standard(code, 16, code) for code in (f"ccsds_ar4ja_k1024_r{rate}" for rate in (12, 23, 45))),
     *(_standard("nr", 64, *choice) for choice in (("nr_bg2_z52", 0), ("nr_bg1_z32", 24), ("nr_bg1_z64", 5))),
-    *(_standard("dvbs2", 72, f"dvbs2_short_r{rate}", floor=False) for rate in (14, 12, 89)),
+    *(_standard("dvbs2", 72, f"dvbs2_short_r{rate}") for rate in (14, 12, 89)),
+    _standard("dvbs2_short_r14", 72, "dvbs2_short_r14", suffix="-alone"),
 )

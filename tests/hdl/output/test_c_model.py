@@ -94,6 +94,7 @@ def test_it_follows_any_schedule_and_arithmetic(seed, irregular_code, any_arithm
     start = int(rng.integers(20))
     schedule = Schedule(period, read + start, land + start, np.add(tests, start), rng.choice(tests) + start)
     arithmetic = dataclasses.replace(any_arithmetic(rng), field=(2, 3, 2, 5, 7, 11)[seed % 6])
+    arithmetic = dataclasses.replace(arithmetic, near_tie=seed // 6 + 2) if seed % 6 == 2 else arithmetic
     design = Design(code, arithmetic, schedule, int(rng.integers(1, 9)))
     blueprint = Blueprint(design, Shape("any", 1, int(rng.integers(1, 6))))
     assert_agrees(blueprint, compiled(blueprint, tmp_path), rng)

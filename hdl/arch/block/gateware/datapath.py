@@ -69,9 +69,7 @@ class Datapath:
             for lane in range(lanes)
         ]
         self._place_bits = (contents.longest_row - 1).bit_length()
-        self._checks = [
-            Check(sizes.arithmetic.message_bits, self._place_bits, sizes.extras.syndrome) for _ in range(lanes)
-        ]
+        self._checks = [Check(sizes.arithmetic, self._place_bits, sizes.extras.syndrome) for _ in range(lanes)]
         for lane in range(lanes):
             m.submodules[f"column{lane}"], m.submodules[f"check{lane}"] = self._columns[lane], self._checks[lane]
         self._lone = lone_words(m, sizes, code.number)
@@ -218,7 +216,7 @@ class Datapath:
         notes = wire(m, "noted", _each(self._columns, "note"))
         inputs = {
             "answer": rotate(
-                m, "to_columns", pipeline, answers, pipeline.ask + 1, back.turn, self._code.used, backwards=True
+                m, "to_columns", pipeline, answers, pipeline.answer, back.turn, self._code.used, backwards=True
             ),
             "llr": load.llrs,
             "landing": Cat(broadcast(m, "landing", back.valid.at(pipeline.choose - 1), sizes.lanes)),

@@ -7,10 +7,13 @@ from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
 from treeldpc.golden import Arithmetic
+from treeldpc.golden.arithmetic import MAX_NEAR_TIE
 from treeldpc.hdl.core.magnitudes import negated_if
 from treeldpc.hdl.lib.logic import register, truth, unless, wire
 from treeldpc.hdl.lib.repeated import Repeated
 from treeldpc.hdl.sizing.numbers import thresholds
+
+_LOW_BITS = (MAX_NEAR_TIE - 1).bit_length()
 
 
 class Column(Repeated):
@@ -76,38 +79,66 @@ class Check(Repeated):
 
     At `compare`, an edge brings what was `seen`, its `place` in the check, and whether it is the `first`. A clock after
     the last, `closed` comes with the check's `target`. From the next clock on, the `answer` follows `asked` by a clock.
-    Its sign still includes the edge's own.
+    Its sign still includes the edge's own. To correct near ties it keeps a third magnitude, and answers a clock later.
     """
 
     kind = "check"
     keep = True
 
-    def __init__(self, message_bits: int, place_bits: int, has_target: bool) -> None:
-        self._has_target = has_target
+    def __init__(self, arithmetic: Arithmetic, place_bits: int, has_target: bool) -> None:
+        message_bits, self._near_tie, self._has_target = arithmetic.message_bits, arithmetic.near_tie, has_target
         members = {name: In(1) for name in ("first", "closed", "target")}
         members |= {"seen": In(message_bits), "place": In(place_bits), "asked": In(place_bits)}
-        super().__init__((message_bits, place_bits, has_target), members | {"answer": Out(message_bits)})
+        super().__init__((arithmetic, place_bits, has_target), members | {"answer": Out(message_bits)})
 
     def logic(self) -> Module:
         m = Module()
         magnitude = self.seen[:-1]
-        layout = data.StructLayout(
-            {"least": len(magnitude), "second": len(magnitude), "place": len(self.place), "odd": 1}
-        )
+        fields = {"least": len(magnitude), "second": len(magnitude), "place": len(self.place), "odd": 1}
+        more = {"third": len(magnitude), "second_place": len(self.place)} if self._near_tie else {}
+        layout, ones = data.StructLayout(fields | more), self.first.replicate(len(magnitude))
         so_far, held = Signal(layout, reset_less=True), Signal(layout, reset_less=True)
         is_least = _less(m, "is_least", magnitude, so_far.least)
         with m.If(self.first | is_least):
             m.d.sync += [so_far.least.eq(magnitude), so_far.place.eq(self.place)]
-        with m.If(self.first | _less(m, "is_second", magnitude, so_far.second)):
-            m.d.sync += so_far.second.eq(Mux(is_least, so_far.least, magnitude) | self.first.replicate(len(magnitude)))
+        is_second = _less(m, "is_second", magnitude, so_far.second)
+        with m.If(self.first | is_second):
+            m.d.sync += so_far.second.eq(Mux(is_least, so_far.least, magnitude) | ones)
+            if more:
+                m.d.sync += so_far.second_place.eq(Mux(is_least & ~self.first, so_far.place, self.place))
+        if more:
+            with m.If(self.first | _less(m, "is_third", magnitude, so_far.third)):
+                m.d.sync += so_far.third.eq(Mux(is_second, so_far.second, magnitude) | ones)
         m.d.sync += so_far.odd.eq((so_far.odd & ~self.first) ^ self.seen[-1])
         with m.If(self.closed):
             m.d.sync += held.eq(so_far)
             if self._has_target:
                 m.d.sync += held.odd.eq(so_far.odd ^ self.target)
-        others = Mux(wire(m, "is_own", ~(held.place ^ self.asked).any()), held.second, held.least)
-        m.d.comb += self.answer.eq(register(m, "told", Cat(others, held.odd)))
+        is_own = wire(m, "is_own", ~(held.place ^ self.asked).any())
+        told = register(m, "told", Cat(Mux(is_own, held.second, held.least), held.odd))
+        if more:
+            is_among = wire(m, "is_among", is_own | ~(held.second_place ^ self.asked).any())
+            rival = register(m, "rival", Mux(is_among, held.third, held.second))
+            told = register(m, "corrected", Cat(_corrected(m, told[:-1], rival, self._near_tie), told[-1]))
+        m.d.comb += self.answer.eq(told)
         return m
+
+
+def _corrected(m: Module, least: Value, rival: Value, near_tie: int) -> Value:
+    """`least`, less 1 if `rival` is near and it is neither 0 nor all ones.
+
+    The upper bits of a near one are the same or 1 more, which takes fewer LUTs to see than a subtraction does.
+    """
+    low = min(max((near_tie - 1).bit_length(), len(least) // 2, 1), len(least), _LOW_BITS)
+    both, span = Cat(least[:low], rival[:low]), 2**low
+    within, across = (
+        truth(both, [carry + x // span - x % span < near_tie for x in range(span**2)]) for carry in (0, span)
+    )
+    upper, other = least[low:], rival[low:]
+    is_next = Cat(other[i] ^ upper[i] ^ upper[:i].all() for i in range(len(upper)))
+    near = wire(m, "near", (~(upper ^ other).any() & within) | (~is_next.any() & ~upper.all() & across))
+    lowered = wire(m, "lowered", near & least.any() & ~least.all())
+    return Cat(least[i] ^ (lowered & ~least[:i].any()) for i in range(len(least)))
 
 
 def _magnitude(m: Module, value: Value, arithmetic: Arithmetic) -> Value:

@@ -32,8 +32,8 @@ def test_several_codes_with_rows_shared_tables_syndromes_and_extrinsic_values(st
     assert_matches_model(blueprint, FRAMES)
 
 
-def test_woven_columns_and_a_missing_edge(structured, assert_matches_model):
-    blueprint, contents = block(structured.woven(30), lanes=10, variant="narrow", emit="message")
+def test_woven_columns_a_missing_edge_and_near_ties(structured, assert_matches_model):
+    blueprint, contents = block(structured.woven(30), lanes=10, variant="narrow", emit="message", near_tie=3)
     sizes = contents.sizes
     assert sizes.has_gaps and not sizes.is_listed and sizes.tilings[0].columns.woven == 2 and sizes.pipeline.is_wide
     assert_matches_model(blueprint, FRAMES)
@@ -92,6 +92,7 @@ def test_any_circulants_and_options(seed, structured, any_arithmetic, assert_mat
         variant=VARIANTS[seed % 3],
         emit=str(rng.choice(["codeword", "posterior", "extrinsic"])),
         syndrome_input=bool(rng.integers(2)),
+        near_tie=int(rng.integers(1, 9)) * (seed % 2),
         **{name: getattr(arithmetic, name) for name in ("llr_bits", "message_bits", "llr_scale", "scale", "offset")},
     )
     assert_matches_model(blueprint, FRAMES)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from treeldpc.boards import design_decoder
 from treeldpc.codes import Code, load_code
 from treeldpc.common.errors import BadInput
 from treeldpc.golden import Arithmetic, Design
@@ -126,3 +127,11 @@ def test_more_lanes_rank_higher_although_the_ports_limit_them_on_a_good_channel(
     few, many = (BLOCK.estimate(code, ARITHMETIC, Shape("block", lanes, 1, "wide"), "ecp5") for lanes in (12, 24))
     assert few.cycles_per_frame == pytest.approx(many.cycles_per_frame, rel=0.06)
     assert many.merit > 1.5 * few.merit
+
+
+def test_a_chain_of_parity_bits_is_walked_in_stretches_whose_messages_have_landed():
+    design = design_decoder(load_code("dvbs2_short_r14"), arch="block", lanes=72, variant="wide").design
+    code, schedule = design.code, design.schedule
+    links = np.flatnonzero((code.edge_columns >= code.k) & (code.edge_columns < code.n - 1))
+    earlier, later = links[np.argsort(code.edge_columns[links], kind="stable")].reshape(-1, 2).T
+    assert (schedule.land[earlier] <= schedule.read[later]).mean() > 0.9
