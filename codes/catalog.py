@@ -45,11 +45,12 @@ def load_code(
     lift_from: int | None = None,
     labels: str | None = None,
     symmetry: GivenSymmetry | None = None,
+    prune: bool = False,
 ) -> Code:
     """A named code, the one in a matrix file, or the one in a folder that `gen` wrote.
 
     A name wins over a file of that name; write `./name` or pass a `Path` for the file. `shorten`, `puncture`,
-    `message_columns` and `symmetry` are those of `Code.adapted`; the other options are those of `read_matrix`.
+    `message_columns`, `symmetry` and `prune` are those of `Code.adapted`; the others are those of `read_matrix`.
     """
     text, path = str(name_or_path), Path(os.path.expanduser(name_or_path))
     name = parse_name(text) if isinstance(name_or_path, str) else None
@@ -68,7 +69,9 @@ def load_code(
         code = code.transposed() if transpose else code
     else:
         code = read_matrix(path, transpose=transpose, **reading)
-    return code.adapted(shorten=shorten, puncture=puncture, message_columns=message_columns, symmetry=symmetry)
+    return code.adapted(
+        shorten=shorten, puncture=puncture, message_columns=message_columns, symmetry=symmetry, prune=prune
+    )
 
 
 def check_usable(text: str, most_edges: int) -> None:

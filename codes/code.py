@@ -18,6 +18,7 @@ from .encoder import CannotCarry, Encoder, build_encoder
 from .generator import checks_of
 from .limits import MAX_NODES, check_size
 from .matrix import Matrix
+from .pruning import idle_checks
 from .selection import Columns, select, spell
 from .symmetry.find import find_symmetry
 from .symmetry.given import given_symmetry
@@ -185,6 +186,7 @@ class Code(Matrix):
         puncture: Columns | None = None,
         message_columns: Columns | None = None,
         symmetry: GivenSymmetry | None = None,
+        prune: bool = False,
     ) -> "Code":
         """This code as a system uses it. Each option counts this code's columns, as "0:89,100" or as integers.
 
@@ -193,7 +195,11 @@ class Code(Matrix):
         message_columns: the message stands here, in ascending order; also "first" or "last". Shortened columns
             among them are passed over.
         symmetry: as for `with_symmetry`; it is one of H before shortening.
+        prune: after all those, remove the last columns if they are punctured and have a check each, with those checks.
         """
+        if prune:
+            code = self.adapted(shorten=shorten, puncture=puncture, message_columns=message_columns, symmetry=symmetry)
+            return code._pruned()
         if symmetry is not None:
             code = self.with_symmetry(symmetry)
             return code.adapted(shorten=shorten, puncture=puncture, message_columns=message_columns)
@@ -231,6 +237,18 @@ class Code(Matrix):
         first = np.arange(self.n + len(self.shortened))
         code = replace(code, shortened=tuple(np.setdiff1d(first, np.setdiff1d(first, self.shortened)[kept]).tolist()))
         return code.with_symmetry(self.symmetry.restricted(code, used, kept)) if self.symmetry else code
+
+    def _pruned(self) -> "Code":
+        if not len(idle := idle_checks(self)):
+            return self
+        n, rows = self.n - len(idle), np.setdiff1d(np.arange(self.m), idle)
+        stays, unsent = np.isin(self.edge_rows, rows), [column for column in self.punctured if column < n]
+        edges = np.searchsorted(rows, self.edge_rows[stays]), self.edge_columns[stays]
+        code = Code.from_edges(*edges, len(rows), n, self.name, unsent)
+        code = replace(code, shortened=tuple(each for index, each in enumerate(self.shortened) if each - index <= n))
+        if self._hidden_symmetry:
+            code = code.with_symmetry(self._hidden_symmetry.restricted(code, rows, np.arange(n)))
+        return code.adapted(message_columns=self.message_columns)
 
     def _message_columns(self, chosen: Columns, kept: np.ndarray, before: int) -> np.ndarray:
         """The columns that `chosen` names. It counts `before` columns, of which this code has those in `kept`."""

@@ -23,7 +23,7 @@ from .values import integer
 
 READING = ("transpose", "format", "lift", "lift_from", "labels", "generator")
 """The options that say how to read a matrix file."""
-ADAPTING = ("shorten", "puncture", "message_columns", "symmetry")
+ADAPTING = ("shorten", "puncture", "message_columns", "symmetry", "prune")
 """The options that say how the code is used."""
 
 
@@ -39,6 +39,7 @@ def add_code_options(parser: argparse.ArgumentParser) -> None:
     add("--generator", action="store_true", default=None, help="the file holds a generator matrix; derive H from it")
     add("--shorten", type=columns, metavar="COLS", help="these bits are known to be 0, and are removed from the code")
     add("--puncture", type=columns, metavar="COLS", help="these bits are not sent")
+    add("--prune", action="store_true", default=None, help="remove the last checks if their own parity is punctured")
     add("--message-columns", type=columns, metavar="COLS", help="where the message is; also first or last")
     add("--symmetry", metavar="FILE", help="a permutation of the columns that takes rows to rows, for a ring")
 

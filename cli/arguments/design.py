@@ -12,6 +12,7 @@ from treeldpc.boards.catalog import BOARD_HELP, Board, board_of, find_board
 from treeldpc.boards.decision import Decision, decide, with_family
 from treeldpc.codes.analysis.reading import field_advice
 from treeldpc.codes.catalog import member_names, refuse_file_options
+from treeldpc.codes.pruning import pruning_advice
 from treeldpc.common.errors import BadInput
 from treeldpc.common.progress import notice, step, warn
 from treeldpc.golden.design import MAX_ITERATIONS
@@ -111,6 +112,8 @@ def decision_from(args: argparse.Namespace, *, estimates: bool = True) -> Decisi
         stored, code = None, code_from(args)
         if args.field is None and code.edges <= MAX_EDGES and (advice := field_advice(code)):
             warn(advice)
+        if estimates and (advice := pruning_advice(code)):
+            notice(advice)
     decision = decide(code, options, stored, args.usual_board)
     if planned := decision.plan:
         notice(plan_line(planned) if estimates else verdict_line(planned))

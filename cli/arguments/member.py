@@ -33,6 +33,8 @@ def has_several(args: argparse.Namespace) -> bool:
 
 def unadapted(args: argparse.Namespace) -> argparse.Namespace:
     """The arguments without the options that would apply to just one of several codes."""
+    if args.prune:
+        raise BadInput("--prune is for a core of one code; in one of several, a frame gives its block rows with --rows")
     return argparse.Namespace(**vars(args) | dict.fromkeys(ADAPTING))
 
 
