@@ -27,6 +27,7 @@ class _Recipe(NamedTuple):
 DEFAULT_ITERATIONS = 30
 _SYMBOL_ITERATIONS = 60  # the second 30 put right about a sixth of the frames that are left
 _PATIENT_ITERATIONS = 120
+_LARGE_FIELD = 7  # from here on, it takes that many to keep up with sum-product
 
 LLR_SCALES = tuple(mantissa * 2.0**power for power in range(-4, 8) for mantissa in (1, 1.125, 1.25, 1.5, 1.75))
 """The round values among which an LLR scale is chosen."""
@@ -93,7 +94,7 @@ _TYPICAL_LLR = 3.5  # an offset that the user gives is made up for at this magni
 
 def default_iterations(code: Code, field: int = 2) -> int:
     """The iteration limit for `code`. Where bits have few checks, a rare frame needs many iterations."""
-    if _has_weak_bits(code, field):
+    if field >= _LARGE_FIELD or _has_weak_bits(code, field):
         return _PATIENT_ITERATIONS
     return DEFAULT_ITERATIONS if field == 2 else _SYMBOL_ITERATIONS
 

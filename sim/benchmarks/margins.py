@@ -1,6 +1,7 @@
 """How near the default arithmetic comes to sum-product over GF(p), and on the standards' codes."""
 
 import math
+from typing import Any
 
 from treeldpc.boards.decision import design_decoder
 from treeldpc.codes import load_code
@@ -35,10 +36,10 @@ def field_margin(name: str, field: int, fer: float, errors: int, share: float) -
     return figures | rates | {"lead": min(rates.values()) / fer}
 
 
-def standard_loss(core: str, name: str, rows: int, lanes: int, iterations: int) -> Figures:
+def standard_loss(core: str, name: str, rows: int, lanes: int, iterations: int, **given: Any) -> Figures:
     """The loss of one of a core's codes against layered sum-product, and its errors well beyond the waterfall."""
     source = load_code(core) if core == name else core
-    blueprint = design_decoder(source, arch="block", lanes=lanes, max_iterations=iterations)
+    blueprint = design_decoder(source, arch="block", lanes=lanes, max_iterations=iterations, **given)
     design = blueprint.design_for([code.name for code in blueprint.codes].index(name), rows)
     code, reference = design.code, FloatingDesign(design.code, "sum-product", "layered", iterations)
     is_long = code.n > _LONG

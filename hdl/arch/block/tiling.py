@@ -187,5 +187,5 @@ def _in_pairs(code: Code) -> Tiling:
             return tiling
     raise BadInput(
         f"a block core needs a symmetry of H, and none was found for {code.name}; "
-        "give one with --symmetry, or use --arch folded"
+        "give one with --symmetry, or give that code a core of its own with --arch folded"
     )
