@@ -35,6 +35,8 @@ SUMMARY = "bitstream.json"
 DEFAULT_MARGIN_PERCENT = 3.0
 """How far the clock stays below nextpnr's limit. A late path on a real device would pass for an error floor."""
 
+_MOST_FFS_WITH_TESTER = 55_000  # on an ECP5-85F, nextpnr routed 46,000 in minutes and crawled on 58,000
+
 
 @dataclass(frozen=True)
 class Bitstream:
@@ -169,8 +171,8 @@ def _why_no_tester(blueprint: Blueprint) -> str:
 def _check_tester_room(board: Board, needed: Resources) -> None:
     capacity = board.device.capacity
     luts = int(capacity.luts * board.family.fabric.tester_fill)
-    if needed.luts > luts or needed.ffs > capacity.ffs or needed.brams > capacity.brams:
-        room = Resources(luts, capacity.ffs, capacity.brams)
+    room = Resources(luts, min(capacity.ffs, _MOST_FFS_WITH_TESTER), capacity.brams)
+    if needed.luts > room.luts or needed.ffs > room.ffs or needed.brams > room.brams:
         raise NoFit(f"with it the design takes about {needed}, and {board.name} has room for {room}")
 
 

@@ -1,6 +1,7 @@
 """Changing how many symbols a word of a frame carries."""
 
 import math
+from collections.abc import Sequence
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
@@ -41,6 +42,36 @@ def gathered(m: Module, word: Value, taken: Value, count: int) -> Value:
             m.d.sync += strip.eq(Cat(strip[len(part) :], part))
         strips.append((strip, len(part)))
     return Cat(strip.word_select(index, width) for index in range(count) for strip, width in strips)
+
+
+def whose_turn(m: Module, name: str, taken: Value, count: int) -> Signal:
+    """One bit for each of a frame's `count` words, of which that of the next to be `taken` is set."""
+    turn = Signal(count, name=f"{name}_turn", init=1)
+    with m.If(taken):
+        m.d.sync += turn.eq(turn.rotate_left(1))
+    return turn
+
+
+def broadcast(
+    m: Module, name: str, symbols: Sequence[Value], takes: Value, columns: Sequence[Sequence[int]]
+) -> dict[int, Value]:
+    """A register for each of `columns[word][lane]` but -1, which has its lane's symbol two clocks after `takes[word]`.
+
+    Each lane is one net that all its columns' registers listen to, so a register can lie wherever it is used. If those
+    places jump about, the wire for each column that `gathered` needs is several times as long in all.
+    """
+    bits = len(symbols[0])
+    together = max(LOADS // bits, 1)
+    lanes = [register(m, f"{name}_lane{lane}", symbol) for lane, symbol in enumerate(symbols)]
+    held: dict[int, Value] = {}
+    for word, row in enumerate(columns):
+        present = [(lanes[lane], column) for lane, column in enumerate(row) if column >= 0]
+        for start in range(0, len(present), together):
+            with m.If(replica(m, f"{name}_take{word}_{start}", takes[word])):
+                for symbol, column in present[start : start + together]:
+                    held[column] = Signal(bits, name=f"{name}_held{column}", reset_less=True)
+                    m.d.sync += held[column].eq(symbol)
+    return held
 
 
 class _Regrouper(wiring.Component):

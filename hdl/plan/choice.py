@@ -27,7 +27,7 @@ class Verdict(StrEnum):
     TOO_LARGE = "does not fit"
     OVER_BUDGET = "over the budget"
     TOO_SLOW = "misses the goal"
-    CONGESTED = "may never route; ask for it with --variant"
+    CONGESTED = "crowds the router; ask for it with --variant"
     SLOW_TO_ROUTE = "slow to route; ask for it with --lanes"
     SLOWER = "slower"
     SLOWER_AT_BEST = "slower on a good channel"

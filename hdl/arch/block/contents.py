@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .pages import pages
+from .pages import rom_pages
 from .program import Program
 from .sizes import Sizes
 from .timetable import IDLE
@@ -38,7 +38,7 @@ class Contents:
         """From the sequencer's start to its first step, but for the first row's wait."""
         varying = [column for column in self.entries.values() if len(set(column)) > 1]
         width = sum(max(column).bit_length() for column in varying)
-        return 5 + self.sizes.carrying + (len(pages(len(self.entries["real"]), width)) > 1) + self.division
+        return 5 + self.sizes.carrying + (len(rom_pages(len(self.entries["real"]), width)) > 1) + self.division
 
     @property
     def start_delay(self) -> int:

@@ -8,7 +8,7 @@ from treeldpc.hdl.sizing.memories import BLOCK_DEPTH
 from treeldpc.hdl.sizing.ports import outward
 
 from .pace import Iteration, expected_lengths, pace
-from .pages import BLOCK_STRIP, LUT_STRIP, SHALLOW_QUEUE, SMALL_BITS, blocks, is_block_rom, pages
+from .pages import BLOCK_STRIP, LUT_STRIP, SHALLOW_QUEUE, SMALL_BITS, blocks, is_block_rom, pages, rom_pages
 from .pipeline import GROUP
 from .scheduler import leaders
 from .shuffles import Shuffle
@@ -188,7 +188,7 @@ def _page(family: str, depth: int, width: int, granule: int, is_free: bool) -> R
 
 def _rom(family: str, depth: int, width: int) -> Resources:
     total = Resources()
-    for page in pages(max(depth, 1), width):
+    for page in rom_pages(max(depth, 1), width):
         count = blocks(family, page, width)
         if is_block_rom(page, width):
             total += Resources(brams=count) + logic_cost(family, width / 2, width / 2, width)

@@ -62,3 +62,15 @@ def pages(depth: int, width: int, granule: int = 0) -> tuple[int, ...]:
     halves = pages(whole // 2, width, granule), pages(depth - whole // 2, width, granule)
     split = (halves[0] if halves[0][-1] >= halves[1][0] else (whole // 2,)) + halves[1]
     return min((whole,), split, key=cost)
+
+
+def rom_pages(depth: int, width: int) -> tuple[int, ...]:
+    """As `pages`. The deepest shapes of a block leave some of its bits unused, and synthesis would stack shallower ones
+    behind a multiplexer to save a block of a ROM. Such a page is cut to the deepest shape that uses them all."""
+    family = DEFAULT_DEVICE.family
+    deep, wide = max(FAMILIES[family].fabric.block_shapes, key=lambda shape: (shape[0] * shape[1], shape[0]))
+    depths: list[int] = []
+    for page in pages(depth, width):
+        is_tempting = page > deep and ceil_div(page * width, deep * wide) < blocks(family, page, width, stacked=False)
+        depths += [deep] * (page // deep) if is_tempting or page > min(depths, default=page) else [page]
+    return tuple(depths)

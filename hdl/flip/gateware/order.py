@@ -6,6 +6,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from treeldpc.hdl.lib.logic import register, unless
 from treeldpc.hdl.lib.ram import ram
+from treeldpc.hdl.lib.regroup import broadcast, whose_turn
 from treeldpc.hdl.lib.replica import LOADS, replica
 
 from ..course import Indices
@@ -26,24 +27,12 @@ def reorder(
 ) -> list[Value]:
     """Frames that come in the order `old[word, lane]`, in the order `new`, with zeros where that has -1.
 
-    `ended` comes a clock after a frame's last word. Each lane is one net that all its columns' registers listen to, and
-    each register lies beside the place that it loads in a shift register. A wire for each column, out of a shift
-    register, would be several times as long in all, and would crowd the router.
+    `ended` comes a clock after a frame's last word. Each column's register lies beside the place that it loads in a
+    shift register.
     """
-    bits, count = len(symbols[0]), len(old)
+    bits = len(symbols[0])
     together = max(LOADS // bits, 1)
-    turn = Signal(count, name=f"{name}_turn", init=1)
-    with m.If(valid):
-        m.d.sync += turn.eq(turn.rotate_left(1))
-    lanes = [register(m, f"{name}_lane{lane}", symbol) for lane, symbol in enumerate(symbols)]
-    held: dict[int, Value] = {}
-    for word, row in enumerate(old.tolist()):
-        present = [(lanes[lane], column) for lane, column in enumerate(row) if column >= 0]
-        for start in range(0, len(present), together):
-            with m.If(replica(m, f"{name}_take{word}_{start}", turn[word])):
-                for symbol, column in present[start : start + together]:
-                    held[column] = Signal(bits, name=f"{name}_held{column}", reset_less=True)
-                    m.d.sync += held[column].eq(symbol)
+    held = broadcast(m, name, symbols, whose_turn(m, name, valid, len(old)), old.tolist())
 
     results, loaded = [], 0
     for lane, columns in enumerate(new.T.tolist()):

@@ -19,6 +19,7 @@ ROWS = (
     bitstream("85", "type2_l4_p2s2 --arch ring --lanes 5 --turns 1 --board ulx3s"),
     bitstream("257", "type1b_p2s4 --board ulx3s"),
     bitstream("585", "type2_l4_p2s3 --board ulx3s"),
+    bitstream("585-preload", "type2_l4_p2s3 --variant preload --board ulx3s"),
     bitstream("820", "type2_l4_p3s2 --board ulx3s"),
     bitstream("1025", "type1b_p2s5 --board ulx3s"),
     bitstream("1057", "type2_l3_p2s5 --board ulx3s"),

@@ -153,6 +153,13 @@ def test_a_tester_that_is_not_expected_to_fit_is_not_tried(flow):
     assert not flow.build().figures["tester"]
 
 
+def test_a_tester_that_would_crowd_the_router_is_not_tried(flow):
+    flow.blueprint = make_blueprint(
+        load_code("type2_l4_p2s3"), arch="ring", variant="preload", lanes=45, turns=2, beat=15
+    )
+    assert not flow.build().figures["tester"]
+
+
 def test_a_core_that_can_have_no_tester_is_told_why(flow, capsys):
     flow.blueprint = design_decoder(load_code("type2_l3_p2s1"), arch="parallel", emit="posterior")
     assert not flow.build().figures["tester"] and "without soft output" in capsys.readouterr().err

@@ -69,7 +69,7 @@ def test_options_that_cannot_work_are_refused(name, options, message):
 
 
 @pytest.mark.repeat
-def test_a_ring_that_may_never_route_is_chosen_only_on_request():
+def test_a_ring_that_crowds_the_router_is_chosen_only_on_request():
     code = load_code("type2_l4_p3s2")
     free = planned(code, arch="ring", lanes=20)
     asked = planned(code, arch="ring", lanes=20, variant="preload", turns=1, beat=20)

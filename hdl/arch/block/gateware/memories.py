@@ -10,7 +10,7 @@ from treeldpc.hdl.lib.by_code import choose, logic_table
 from treeldpc.hdl.lib.logic import register, successor, wire
 from treeldpc.hdl.lib.ram import Write, memory
 
-from ..pages import BLOCK_STRIP, LUT_STRIP, SHALLOW_QUEUE, SMALL_BITS, is_block_rom, pages
+from ..pages import BLOCK_STRIP, LUT_STRIP, SHALLOW_QUEUE, SMALL_BITS, is_block_rom, pages, rom_pages
 from ..pipeline import Pipeline
 from .signals import copies, later
 
@@ -114,7 +114,7 @@ def rom(
     rows = [
         sum(value << start for value, start in zip(row, starts, strict=False)) for row in zip(*varying, strict=True)
     ]
-    depths = pages(len(rows), starts[-1]) if paged else (len(rows),)
+    depths = rom_pages(len(rows), starts[-1]) if paged else (len(rows),)
     words: list[Value] = []
     for size, first in zip(depths if rows else (), accumulate(depths, initial=0), strict=False):
         content = rows[first : first + size]

@@ -66,7 +66,7 @@ class Loader(ABC):
 
     @property
     def is_congested(self) -> bool:
-        """Whether its wires are likely to defeat nextpnr."""
+        """Whether its wires leave nextpnr little room for anything else."""
         return False
 
     def clock_limit(self, family: str) -> float:

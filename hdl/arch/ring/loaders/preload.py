@@ -9,9 +9,9 @@ from treeldpc.common.integers import ceil_div
 from treeldpc.hdl.blueprint import MAX_TURNS
 from treeldpc.hdl.cost.blocks import logic_cost
 from treeldpc.hdl.cost.resources import Resources
-from treeldpc.hdl.lib.logic import delayed, wire
+from treeldpc.hdl.lib.logic import delayed, split, wire
 from treeldpc.hdl.lib.position import pulses
-from treeldpc.hdl.lib.regroup import gathered
+from treeldpc.hdl.lib.regroup import broadcast, gathered, whose_turn
 from treeldpc.hdl.lib.replica import replicated
 from treeldpc.hdl.lib.words import REQUEST
 
@@ -21,7 +21,8 @@ from .loader import Loader
 from .ports import LoaderPorts
 
 _FEWEST_FAR_BITS = 2000  # a frame of so many spreads so far that the way to it needs a clock of its own
-_MOST_LONG_WIRES = 2000  # between the words of a frame; on an ECP5-85F, nextpnr stalled in most runs with 2,232 or more
+# Of a frame's scattered bits. Shifting them pulls the loops apart, and nextpnr stalls on an ECP5-85F with 2,232 or more.
+_MOST_SHIFTED = 2000
 
 
 class Preload(Loader):
@@ -50,16 +51,27 @@ class Preload(Loader):
         """The registers are free two clocks after a start. With only one set, the next frame is gathered then."""
         return 4 if self.turns > 1 else ceil_div(self.loops.code.n, self.beat) + 3
 
-    @property
-    def is_congested(self) -> bool:
-        """A long frame is, if its columns jump about the loops: a column is wired to the one a word later."""
+    @cached_property
+    def scattered(self) -> int:
+        """The bits of the columns that lie far from the column a word later."""
         loop, place, beat = *self.loops.homes.T, self.beat
         near = (loop[beat:] == loop[:-beat]) & (np.abs(place[beat:] - place[:-beat]) <= beat)
-        return int(np.count_nonzero(~near)) * self.bits > _MOST_LONG_WIRES
+        return int(np.count_nonzero(~near)) * self.bits
+
+    @property
+    def broadcasts(self) -> bool:
+        """Whether each word goes straight to its own registers. Shifting it through the others takes less logic."""
+        return self.scattered > _MOST_SHIFTED
+
+    @property
+    def is_congested(self) -> bool:
+        """Such a ring routes by itself, but not beside a tester that can keep up with it."""
+        return self.broadcasts
 
     def cost(self, family: str) -> Resources:
         held = self.bits * (self.loops.code.n * min(self.turns, 2) + self.beat)
-        return logic_cost(family, 15, held, held + 25)
+        words = ceil_div(self.loops.code.n, self.beat) * self.broadcasts
+        return logic_cost(family, 15 + words, held, held + 25 + words)
 
     def component(self) -> LoaderPorts:
         return _Preloader(self)
@@ -80,7 +92,7 @@ class _Preloader(LoaderPorts):
         # Alone, a frame is not read until four clocks after its last word, so that word has time to travel.
         travel = int(loader.turns == 1 and n * bits >= _FEWEST_FAR_BITS)
         word, arrived = delayed(m, "sent", self.i.p.data, travel), pulses(m, "sent_taken", taken, travel)[-1]
-        frame = wire(m, "frame", gathered(m, word, arrived, ceil_div(n, loader.width))[: n * bits])
+        frame = wire(m, "frame", self._gathered(m, word, arrived))
         request = Signal(REQUEST, reset_less=True)
         with m.If(self.i.ready):
             m.d.sync += request.eq(self.i.p.tag)
@@ -104,6 +116,17 @@ class _Preloader(LoaderPorts):
         llrs = (frame.word_select(column, bits) if column >= 0 else Const(0, bits) for column in columns)
         m.d.comb += [self.go.eq(self.start), self.load.eq(load), self.llrs.eq(Cat(llrs))]
         return m
+
+    def _gathered(self, m: Module, word: Value, taken: Value) -> Value:
+        """The frame, from two clocks after its last word."""
+        n, bits, width = self._loader.loops.code.n, self._loader.bits, self._loader.width
+        count = ceil_div(n, width)
+        if not self._loader.broadcasts:
+            return gathered(m, word, taken, count)[: n * bits]
+        takes = whose_turn(m, "word", taken, count) & taken.replicate(count)
+        columns = [range(n)[low : low + width] for low in range(0, n, width)]
+        held = broadcast(m, "word", split(word, bits), takes, columns)
+        return Cat(held[column] for column in range(n))
 
 
 def _held(m: Module, frame: Value, moved: Value) -> Signal:

@@ -8,7 +8,7 @@ from treeldpc.codes import Code, load_code
 from treeldpc.common.errors import BadInput
 from treeldpc.golden import Arithmetic, Design
 from treeldpc.hdl.arch.block import BLOCK, MAX_BEAT
-from treeldpc.hdl.arch.block.pages import pages
+from treeldpc.hdl.arch.block.pages import pages, rom_pages
 from treeldpc.hdl.arch.block.program import Program
 from treeldpc.hdl.arch.block.scheduler import leaders
 from treeldpc.hdl.arch.block.shuffles import Shuffle
@@ -120,6 +120,14 @@ def test_a_shuffle_puts_each_column_in_its_word_and_lane_and_back(lanes, slices,
 )
 def test_pages_cover_a_memory_in_few_blocks(depth, width, expected):
     assert pages(depth, width) == expected
+
+
+@pytest.mark.parametrize(
+    ("depth", "width", "expected"),
+    [(8300, 22, (2048, 2048, 2048, 2048, 108)), (4200, 16, (4096, 104)), (500, 22, (500,))],
+)
+def test_a_table_is_cut_where_synthesis_would_stack_its_blocks(depth, width, expected):
+    assert rom_pages(depth, width) == expected
 
 
 def test_more_lanes_rank_higher_although_the_ports_limit_them_on_a_good_channel(structured):

@@ -7,6 +7,7 @@ import pytest
 from treeldpc.codes import Code, load_code
 from treeldpc.codes.symmetry import Symmetry
 from treeldpc.golden import default_arithmetic
+from treeldpc.hdl.arch.ring.loaders import preload
 from treeldpc.hdl.arch.ring.shapes import lane_counts
 from treeldpc.hdl.plan.planner import make_blueprint
 
@@ -143,6 +144,19 @@ def test_a_word_takes_a_clock_to_reach_a_long_preloaded_frame(tmp_path, assert_m
     shape = {"arch": "ring", "variant": "preload", "lanes": 1, "turns": 1, "beat": 5}
     assert_matches_model(make_blueprint(code, default_arithmetic(code, llr_bits=8), **shape), 60)
     assert "sent_1;" in (tmp_path / "design" / "decoder.v").read_text()
+
+
+@pytest.mark.parametrize("seed", seeds({1}, 4, 20))
+def test_a_scattered_frame_goes_straight_to_its_registers(
+    seed, block_circulant, monkeypatch, tmp_path, assert_matches_model
+):
+    monkeypatch.setattr(preload, "_MOST_SHIFTED", -1)
+    monkeypatch.setattr(preload, "_FEWEST_FAR_BITS", seed % 2 * 10**6)
+    rng = np.random.default_rng(seed)
+    code = block_circulant(rng, masked=seed % 2, shuffled=True)
+    shape = {"lanes": lane_counts(code.symmetry)[0], "turns": 1 + seed % 3, "beat": int(rng.integers(2, 12))}
+    assert_matches_model(make_blueprint(code, arch="ring", variant="preload", **shape), 60)
+    assert "word_held0;" in (tmp_path / "design" / "decoder.v").read_text()
 
 
 @pytest.mark.parametrize("frames", [100, pytest.param(10_000, marks=pytest.mark.slow)])
