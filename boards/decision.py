@@ -154,7 +154,8 @@ def _arithmetics(codes: Sequence[Code], given: dict[str, Any]) -> tuple[Arithmet
     wanted = [default_arithmetic(code, **given) for code in codes]
     middle = sorted(codes, key=lambda code: code.rate)[len(codes) // 2]
     widths = {name: max(getattr(each, name) for each in wanted) for name in ("llr_bits", "message_bits")}
-    plain = default_arithmetic(middle, **widths | {"llr_scale": max(each.llr_scale for each in wanted)} | given)
+    finest: dict[str, Any] = {"llr_scale": max(each.llr_scale for each in wanted)}
+    plain = default_arithmetic(middle, **widths | finest | given)
     best = best_arithmetic(middle, **widths | given)
     return best if best.near_tie else plain, plain
 

@@ -21,7 +21,7 @@ def idle_checks(code: "Code") -> np.ndarray:
     rows = owners[::-1][: int(np.argmin(is_lone[::-1]))]
     is_new = np.zeros(len(rows) + 1, bool)
     is_new[np.unique(rows, return_index=True)[1]] = True
-    count = min(int(np.argmin(is_new)), np.count_nonzero(code.row_degrees) - 1)
+    count = min(int(np.argmin(is_new)), int(np.count_nonzero(code.row_degrees)) - 1)
     if count and code.symmetry and len(code.symmetry.rows) > 1:
         count -= count % code.symmetry.order
     return rows[:count]

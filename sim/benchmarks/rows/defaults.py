@@ -16,9 +16,9 @@ _TABLE = Table(
 )
 _CODES = (
     *(f"type1a_l{layers}" for layers in (3, 4, 5, 6)),
-    *(f"type1b_{order}" for order in "p2s1 p3s1 p2s2 p5s1 p7s1 p2s3 p3s2 p11s1 p5s2 p3s3".split()),
-    *(f"type2_l3_{order}" for order in "p2s1 p3s1 p2s2 p5s1 p7s1 p3s2 p5s2".split()),
-    *(f"type2_l4_{order}" for order in "p2s1 p3s1 p2s2 p5s1 p7s1".split()),
+    *(f"type1b_{order}" for order in ("p2s1", "p3s1", "p2s2", "p5s1", "p7s1", "p2s3", "p3s2", "p11s1", "p5s2", "p3s3")),
+    *(f"type2_l3_{order}" for order in ("p2s1", "p3s1", "p2s2", "p5s1", "p7s1", "p3s2", "p5s2")),
+    *(f"type2_l4_{order}" for order in ("p2s1", "p3s1", "p2s2", "p5s1", "p7s1")),
 )
 
 ROWS = tuple(

@@ -21,7 +21,7 @@ from .loader import Loader
 from .ports import LoaderPorts
 
 _FEWEST_FAR_BITS = 2000  # a frame of so many spreads so far that the way to it needs a clock of its own
-# Of a frame's scattered bits. Shifting them pulls the loops apart, and nextpnr stalls on an ECP5-85F with 2,232 or more.
+# Scattered bits. Shifting them pulls the loops apart, and nextpnr stalls on an ECP5-85F with 2,232 or more.
 _MOST_SHIFTED = 2000
 
 
@@ -82,6 +82,8 @@ class _Preloader(LoaderPorts):
 
     With several frames in turn, a second set of registers holds one frame while the next is gathered.
     """
+
+    _loader: Preload
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
