@@ -1,7 +1,7 @@
 """Turning a code or a stored design, a board's name and some options into a blueprint."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Concatenate, ParamSpec
 
@@ -9,8 +9,8 @@ from treeldpc.codes import Code
 from treeldpc.codes.catalog import member_names
 from treeldpc.codes.several import gathered
 from treeldpc.common.errors import BadInput, CheckFailed
-from treeldpc.golden import Arithmetic, default_arithmetic
-from treeldpc.golden.defaults import best_arithmetic, default_iterations
+from treeldpc.golden import Arithmetic
+from treeldpc.golden.defaults import default_iterations, shared_arithmetics
 from treeldpc.hdl.arch.registry import find_architecture
 from treeldpc.hdl.blueprint import DEFAULT_TOP, NO_EXTRAS, Blueprint, Extras, Shape, check_extras
 from treeldpc.hdl.plan.advice import unmet
@@ -135,29 +135,13 @@ def _job(code: Code, options: Options, stored: Blueprint | None, target: Target,
     codes = gathered([code, *(stored.codes[1:] if stored else ()), *(options.also or ())])
     for each in codes:
         check_decodable(each, field)
-    arithmetics = (replace(stored.design.arithmetic, **widths),) if stored else _arithmetics(codes, widths)
+    arithmetics = (replace(stored.design.arithmetic, **widths),) if stored else shared_arithmetics(codes, **widths)
     limit = options.max_iterations or (
         stored.design.max_iterations if stored else max(default_iterations(each, field) for each in codes)
     )
     goal = replace(stored.goal if stored else NO_GOAL, **options.given(Goal))
     job = Job(longest(codes), arithmetics[-1], limit, target.within(goal.budget), goal, extras)
     return replace(job, codes=codes if len(codes) > 1 else (), arithmetics=arithmetics)
-
-
-def _arithmetics(codes: Sequence[Code], given: dict[str, Any]) -> tuple[Arithmetic, Arithmetic]:
-    """The best for these codes, and one that every architecture can have.
-
-    Several codes get the widest widths and the finest LLR scale that any needs, and the correction of the middle rate.
-    """
-    if len(codes) == 1:
-        return best_arithmetic(codes[0], **given), default_arithmetic(codes[0], **given)
-    wanted = [default_arithmetic(code, **given) for code in codes]
-    middle = sorted(codes, key=lambda code: code.rate)[len(codes) // 2]
-    widths = {name: max(getattr(each, name) for each in wanted) for name in ("llr_bits", "message_bits")}
-    finest: dict[str, Any] = {"llr_scale": max(each.llr_scale for each in wanted)}
-    plain = default_arithmetic(middle, **widths | finest | given)
-    best = best_arithmetic(middle, **widths | given)
-    return best if best.near_tie else plain, plain
 
 
 def _builds_the_same(stored: Blueprint, job: Job) -> bool:

@@ -4,6 +4,7 @@ The rules were fitted at frame error rates near 1e-5; docs/error-rates.md gives 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -83,8 +84,9 @@ _WITH_NEAR_TIES = {
     _CHAIN: _Recipe(4, 5, 1.25, 1, 0),
     _THIN_CHAIN: _Recipe(5, 6, 2.0, 1, 0),
 }
-_NEAR_LLR = 1.9  # as a natural logarithm
+_NEAR_TIES = {1.0: 1, 1.0625: 2, 1.375: 3, 1.875: 4}  # by LLR scale: about 1.9 as a natural-log LLR, and less if coarse
 _NEAR_SCALES = (1.0, 2.0)
+_FEW_LLR_BITS, _SHARED_SCALE = 4, 0.8  # so few bits need a coarser unit if they are to serve a family's extreme rates
 _A_BIT_MORE = 1.5  # of a recipe's LLR scale
 
 _WIDEST: dict[str, Any] = {"llr_bits": 8, "message_bits": 8, "llr_scale": 1, "scale": 1}
@@ -149,7 +151,26 @@ def best_arithmetic(code: Code, **given: Any) -> Arithmetic:
         return plain
     best = default_arithmetic(code, **given, near_tie=1)
     suits = _NEAR_SCALES[0] <= best.llr_scale <= _NEAR_SCALES[1]
-    return replace(best, near_tie=round(_NEAR_LLR * best.llr_scale)) if suits else plain
+    return replace(best, near_tie=_row(_NEAR_TIES, best.llr_scale)) if suits else plain
+
+
+def shared_arithmetics(codes: Sequence[Code], **given: Any) -> tuple[Arithmetic, Arithmetic]:
+    """The best for one core that decodes all these codes, and one that every architecture can have.
+
+    Several codes get the widest widths and the finest LLR scale that any needs, and the correction of the middle rate.
+    """
+    if len(codes) == 1:
+        return best_arithmetic(codes[0], **given), default_arithmetic(codes[0], **given)
+    wanted = [default_arithmetic(code, **given) for code in codes]
+    middle = sorted(codes, key=lambda code: code.rate)[len(codes) // 2]
+    widths = {name: max(getattr(each, name) for each in wanted) for name in ("llr_bits", "message_bits")}
+    finest: dict[str, Any] = {"llr_scale": max(each.llr_scale for each in wanted)}
+    plain = default_arithmetic(middle, **widths | finest | given)
+    best = best_arithmetic(middle, **widths | given)
+    if best.near_tie and best.llr_bits <= _FEW_LLR_BITS:
+        coarser: dict[str, Any] = {"llr_scale": max(_round_scale(best.llr_scale * _SHARED_SCALE), _NEAR_SCALES[0])}
+        best = best_arithmetic(middle, **widths | coarser | given)
+    return best if best.near_tie else plain, plain
 
 
 def _degrees(code: Code) -> tuple[int, float]:

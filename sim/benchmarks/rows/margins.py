@@ -71,8 +71,8 @@ ROWS = (
     _field("type2_l3_p5s2", 5, deep=10),
     *(_standard("wifi", 27, f"wifi_n648_r{rate}") for rate in (12, 34, 56)),
     *(_standard(code, 16, code) for code in (f"ccsds_ar4ja_k1024_r{rate}" for rate in (12, 23, 45))),
-    *(_standard("nr", 64, *choice) for choice in (("nr_bg2_z52", 0), ("nr_bg1_z32", 24), ("nr_bg1_z64", 5))),
-    _standard("nr", 64, "nr_bg1_z64", 5, "-softer", llr_scale=1.25, near_tie=3),
+    *(_standard("nr", 64, *choice) for choice in (("nr_bg2_z52", 0), ("nr_bg1_z32", 24), ("nr_bg1_z64", 4))),
     *(_standard("dvbs2", 72, f"dvbs2_short_r{rate}") for rate in (14, 12, 89)),
+    _standard("dvbs2", 72, "dvbs2_normal_r12"),
     _standard("dvbs2_short_r14", 72, "dvbs2_short_r14", suffix="-alone"),
 )

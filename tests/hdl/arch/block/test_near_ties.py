@@ -10,7 +10,7 @@ from amaranth.sim import Simulator
 from treeldpc.boards import design_decoder
 from treeldpc.codes import load_code
 from treeldpc.common import BadInput
-from treeldpc.golden.defaults import best_arithmetic, default_arithmetic
+from treeldpc.golden.defaults import best_arithmetic, default_arithmetic, shared_arithmetics
 from treeldpc.hdl import load_folder, write_folder
 from treeldpc.hdl.arch.block.gateware.units import _corrected
 from treeldpc.sim import error_rates
@@ -44,6 +44,20 @@ def test_only_a_block_core_gets_it_and_only_if_no_correction_is_given():
     assert not best_arithmetic(load_code("wifi_n648_r12")).near_tie
     with pytest.raises(BadInput, match="--near-tie needs --arch block"):
         design_decoder(code, arch="folded", near_tie=3)
+
+
+@pytest.mark.parametrize(
+    ("names", "given", "expected"),
+    [
+        (["nr_bg1_z4", "nr_bg2_z4"], {}, (4, 1.25, 2)),
+        (["nr_bg1_z4", "nr_bg2_z4"], {"llr_scale": 1.5}, (4, 1.5, 3)),
+        (["nr_bg1_z4", "nr_bg2_z4"], {"llr_bits": 5}, (5, 2, 4)),
+        (["dvbs2_short_r12", "dvbs2_short_r89"], {}, (4, 1, 1)),
+    ],
+)
+def test_codes_that_share_four_bits_get_a_coarser_unit(names, given, expected):
+    shared, _ = shared_arithmetics([load_code(name) for name in names], **given)
+    assert (shared.llr_bits, shared.llr_scale, shared.near_tie) == expected
 
 
 @pytest.mark.repeat
