@@ -84,6 +84,8 @@ class Estimate:
     pace: Pace = field(kw_only=True)
     rank_factor: float | None = None
     """What `merit` takes in place of `clock_factor`. Unlike a clock, it is not fitted anew, so defaults stay put."""
+    has_long_wires: bool = field(default=False, kw_only=True)
+    """Whether it routes as slowly as a far larger core does."""
 
     @property
     def merit(self) -> float:

@@ -128,7 +128,8 @@ def _fastest(contest: _Contest, speed: Callable[[Candidate], float], won: Verdic
 
 
 def _is_slow_to_route(candidate: Candidate) -> bool:
-    return candidate.resources.luts > QUICK_LUTS or candidate.resources.ffs > QUICK_FFS
+    size = candidate.resources
+    return size.luts > QUICK_LUTS or size.ffs > QUICK_FFS or candidate.cost.has_long_wires
 
 
 def _logic(candidate: Candidate) -> float:

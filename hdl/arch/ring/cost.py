@@ -30,6 +30,7 @@ from .timing.posteriors import Posteriors
 from .timing.timetable import READ
 
 _ODD_FIELD_CLOCK = 0.9  # a place is p - 1 times as wide, so its wires are longer
+_QUICK_TAPS = 500  # every tap is a wire from a loop to a lane and back; 405 route in minutes, and 546 take over 40
 _RANK_BY_FLIP_FLOPS = 0.04  # the share of its merit that each 10,000 flip-flops cost a ring, as wires get longer
 
 
@@ -48,6 +49,7 @@ def estimate(ring: Ring, family: str) -> Estimate:
         loader.is_congested,
         pace=pace(ring),
         rank_factor=rank,
+        has_long_wires=timetable.loops.taps > _QUICK_TAPS,
     )
 
 

@@ -78,6 +78,14 @@ def test_a_ring_that_crowds_the_router_is_chosen_only_on_request():
 
 
 @pytest.mark.repeat
+def test_a_ring_with_very_many_taps_is_chosen_only_on_request():
+    code = load_code("type2_l3_p5s2")
+    free, asked = planned(code), planned(code, arch="ring", lanes=21)
+    assert free.choice.shape.lanes == 7 and not free.choice.cost.has_long_wires
+    assert asked.fits and asked.choice.cost.has_long_wires
+
+
+@pytest.mark.repeat
 @pytest.mark.parametrize("name", ["type1b_p11s1", "type1b_p5s2", "type2_l4_p2s3", "type2_l4_p3s2", "wifi_n648_r12"])
 def test_no_core_that_fits_is_many_times_as_fast_as_the_chosen_one(name):
     result = planned(load_code(name))
