@@ -28,7 +28,7 @@ class Verdict(StrEnum):
     OVER_BUDGET = "over the budget"
     TOO_SLOW = "misses the goal"
     CONGESTED = "crowds the router; ask for it with --variant"
-    SLOW_TO_ROUTE = "slow to route; ask for it with --lanes"
+    SLOW_TO_ROUTE = "slow to route; ask for it with --lanes and --variant"
     SLOWER = "slower"
     SLOWER_AT_BEST = "slower on a good channel"
     LARGER = "larger"

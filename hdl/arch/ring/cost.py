@@ -27,16 +27,17 @@ from .pace import pace, typical_interval
 from .ring import QUEUE_DEPTH, Ring
 from .timing.messages import Store
 from .timing.posteriors import Posteriors
-from .timing.timetable import READ
+from .timing.timetable import READ, Timetable
 
 _ODD_FIELD_CLOCK = 0.9  # a place is p - 1 times as wide, so its wires are longer
 _QUICK_TAPS = 500  # every tap is a wire from a loop to a lane and back; 405 route in minutes, and 546 take over 40
+_QUICK_PROBED = 10_000  # wires from all over the loops to the stop test; 4,641 route in minutes, and 16,900 stall
 _RANK_BY_FLIP_FLOPS = 0.04  # the share of its merit that each 10,000 flip-flops cost a ring, as wires get longer
 
 
 def estimate(ring: Ring, family: str) -> Estimate:
     """The whole core."""
-    timetable, loader = ring.timetable, ring.loader
+    timetable, loader, taps = ring.timetable, ring.loader, ring.timetable.loops.taps
     total = _datapath(ring.posteriors, family) + loader.cost(family) + _results(ring, family)
     total += port_cost(family, timetable.loops.code.n, timetable.arithmetic, ring.beat, loader.width, ring.beat)
     clock = clock_factor(total) * (_ODD_FIELD_CLOCK if timetable.arithmetic.field > 2 else 1)
@@ -49,7 +50,7 @@ def estimate(ring: Ring, family: str) -> Estimate:
         loader.is_congested,
         pace=pace(ring),
         rank_factor=rank,
-        has_long_wires=timetable.loops.taps > _QUICK_TAPS,
+        has_long_wires=taps > _QUICK_TAPS or taps * _probes_per_lane(timetable) > _QUICK_PROBED,
     )
 
 
@@ -146,7 +147,7 @@ def _test(posteriors: Posteriors, family: str) -> Resources:
         timetable.arithmetic.field,
         timetable.decision_bits,
     )
-    share = independent_share(loops, field) * ceil_div(loops.steps, pipeline.sweep)
+    share = _probes_per_lane(timetable)
     probes, probed = share * len(loops.lanes), share * loops.taps
     masks = share * sum(len(lane.masks) + bool(lane.rests) for lane in loops.lanes)
     total = logic_cost(family, 0.7 * probes + 1.5 * masks * size, 0, masks)
@@ -168,6 +169,12 @@ def _test(posteriors: Posteriors, family: str) -> Resources:
         + logic_cost(family, copied, 0, copied) * size
         + _delays(posteriors.in_ram, Counter({(size, hops - 1): copied}), family)
     )
+
+
+def _probes_per_lane(timetable: Timetable) -> float:
+    """About how many copies of each lane's wiring the stop test has."""
+    loops = timetable.loops
+    return independent_share(loops, timetable.arithmetic.field) * ceil_div(loops.steps, timetable.pipeline.sweep)
 
 
 def _decisions(posteriors: Posteriors, probed: float, family: str) -> Resources:

@@ -78,10 +78,11 @@ def test_a_ring_that_crowds_the_router_is_chosen_only_on_request():
 
 
 @pytest.mark.repeat
-def test_a_ring_with_very_many_taps_is_chosen_only_on_request():
+@pytest.mark.parametrize("options", [{"lanes": 21, "variant": "serial"}, {"lanes": 7, "turns": 2}])
+def test_a_ring_with_very_many_taps_or_probes_is_chosen_only_on_request(options):
     code = load_code("type2_l3_p5s2")
-    free, asked = planned(code), planned(code, arch="ring", lanes=21)
-    assert free.choice.shape.lanes == 7 and not free.choice.cost.has_long_wires
+    free, asked = planned(code), planned(code, arch="ring", **options)
+    assert (free.choice.shape.lanes, free.choice.shape.turns) == (7, 1) and not free.choice.cost.has_long_wires
     assert asked.fits and asked.choice.cost.has_long_wires
 
 
