@@ -30,7 +30,6 @@ ROWS = (
     _ring("585", "type2_l4_p2s3", 4, 1200, per_lut(1.5)),
     _ring("585-preload", "type2_l4_p2s3 --variant preload", 4, 2000),
     _ring("820", "type2_l4_p3s2", 4, 750),
-    _ring("820-preload", "type2_l4_p3s2 --variant preload", 4, 1500),
     _ring("wifi-648", "wifi_n648_r12", 3, 450, per_lut(0.9)),
     _ring("wifi-1944", "wifi_n1944_r56", 4, 800),
     core("parallel-73", "type2_l3_p2s3 --arch parallel --board ulx3s --ebn0 5", mbps(1500)),
