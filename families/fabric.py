@@ -98,8 +98,12 @@ class Fabric:
             byte = shape.byte or shape.width
             return ceil_div(ceil_div(granule, byte) * byte * ceil_div(width, granule), shape.width)
 
+        def rows(shape: BlockShape) -> int:
+            """Narrow words can lie side by side, if each has write enables of its own."""
+            return shape.depth * (max(shape.width // width, 1) if stacked and shape.byte == 1 and width else 1)
+
         shapes = (shape for shape in self.block_shapes if stacked or shape.depth >= depth)
-        return min(ceil_div(depth, shape.depth) * across(shape) for shape in shapes)
+        return min(ceil_div(depth, rows(shape)) * across(shape) for shape in shapes)
 
 
 def read_table(name: str) -> Table:

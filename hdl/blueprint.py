@@ -54,6 +54,11 @@ class Line:
         """A promise that has no rule yet."""
         return cls(clocks_per_frame, latency_clocks, 0, 0, 0, 0)
 
+    @property
+    def frames_inside(self) -> int:
+        """Those that come in one latency."""
+        return ceil_div(self.latency_clocks, self.clocks_per_frame)
+
 
 @dataclass(frozen=True)
 class Shape:

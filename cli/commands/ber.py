@@ -23,10 +23,10 @@ from treeldpc.golden.tester import level_weights
 from treeldpc.hdl.blueprint import Blueprint, check_reads
 from treeldpc.hdl.output.stored import load_folder
 from treeldpc.hdl.plan.arithmetic import choose_arithmetics, choose_limit
+from treeldpc.hdl.plan.deadline import Deadline
 from treeldpc.hdl.plan.job import check_decodable
 from treeldpc.sim.montecarlo.board import BoardSource
 from treeldpc.sim.montecarlo.curve import Curve
-from treeldpc.sim.montecarlo.deadline import Deadline
 from treeldpc.sim.montecarlo.estimate import FEWEST_RUNS, MOST_RUNS, USUAL_RUNS, Estimate
 from treeldpc.sim.montecarlo.failures import Failure, Trail, describe, trapping_sets, write_failures
 from treeldpc.sim.montecarlo.floors import flat_levels, wider_messages

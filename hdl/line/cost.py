@@ -12,7 +12,7 @@ from ..sizing.memories import power_of_two
 from ..stage.cost import counters_cost, elastic_queue_cost, queue_cost
 from .gateware.dispatcher import arrival, ticket
 from .gateware.merge import TIMED
-from .sizes import READ_LATENCY, LineStage
+from .sizes import QUEUE_LATENCY, READ_LATENCY, LineStage
 
 
 def estimate(stage: LineStage, inner: Estimate, family: str) -> Estimate:
@@ -25,7 +25,11 @@ def estimate(stage: LineStage, inner: Estimate, family: str) -> Estimate:
 
 
 def _timed_queue(family: str, stage: LineStage, width: int) -> Resources:
-    return queue_cost(family, power_of_two(stage.frames), width) + logic_cost(family, 3 * STAMP_BITS, width, 2 * width)
+    depth = power_of_two(stage.frames)
+    if stage.has_slow_queues:
+        timing = logic_cost(family, 2 * STAMP_BITS, QUEUE_LATENCY, 2 * STAMP_BITS + QUEUE_LATENCY)
+        return ram_cost(family, depth, width) + counters_cost(family, depth, 3) + timing
+    return queue_cost(family, depth, width) + logic_cost(family, 3 * STAMP_BITS, width, 2 * width)
 
 
 def _dispatcher(stage: LineStage, family: str) -> Resources:

@@ -27,6 +27,9 @@ TICKET_LATENCY = 2 + QUEUE_LATENCY
 READ_LATENCY = 2 + RAM_LATENCY
 """From the merge's read of a word until it is written into the output FIFO."""
 
+SLOW_SPACING = 5
+"""Clocks between two frames that leave a `SlowQueue`."""
+
 _FIFO_LATENCY, _PORTS, _MOST_PICKING = 2, 2, 4
 _GATHERING, _NOTICING = 2, 2  # from a result's last word until it is counted; from the end of a tick to a flag
 _ROUND_TRIP = 10  # from the beginning of a frame until the dispatcher knows that the engine has taken its first word
@@ -74,6 +77,11 @@ class LineStage:
         return self.front.words
 
     @property
+    def has_slow_queues(self) -> bool:
+        """Whether a frame takes so long to come and go that the smaller kind of `TimedQueue` keeps up."""
+        return self.words >= SLOW_SPACING
+
+    @property
     def inner_words(self) -> int:
         """Of a frame, at the engine."""
         return ceil_div(self.front.code.n, self.front.shape.inner_beat)
@@ -81,7 +89,7 @@ class LineStage:
     @property
     def depth(self) -> int:
         """Words of LLRs, and of the front end's decisions, that are kept: those of a latency and one frame more."""
-        return power_of_two((ceil_div(self.line.latency_clocks, self.line.clocks_per_frame) + 1) * self.words)
+        return power_of_two((self.line.frames_inside + 1) * self.words)
 
     @property
     def frames(self) -> int:

@@ -21,6 +21,7 @@ from ..encoder.sizing import Sized, Wish
 from ..encoder.task import EncoderDesign, Task
 from ..flip.stage import FlipStage
 from ..goal import Demand
+from ..line.architecture import stage_of
 from ..registry import architecture_of, find_members
 from ..target import DEFAULT_TARGET, Target
 from .clocks import best_case, mean_interval, through_bus, worst_case, worst_timing
@@ -28,7 +29,7 @@ from .doubt import find_retrying
 from .encoder import size_encoder
 from .flip_trial import flipping_interval, hard_trial
 from .job import Job
-from .line_sizing import CLOCK_MARGIN, exact_line, lack_of_time, needed_period
+from .line_sizing import CLOCK_MARGIN, exact_line, lack_of_time, needed_period, recovering_line
 from .trial import Sketch, Trial
 
 _UNDERESTIMATE = 1.1  # of LUTs and flip-flops, which a budget leaves room for
@@ -321,7 +322,13 @@ class LineCandidate(Candidate):
 
     @cached_property
     def blueprint(self) -> Blueprint:
-        return self.made or exact_line(super().blueprint)
+        return self.made or recovering_line(exact_line(super().blueprint), self.cycle_model, *self._traffic)
+
+    @cached_property
+    def _traffic(self) -> tuple[Trial, float]:
+        """The frames that reach the engine, and their share of all."""
+        hard = hard_trial(self.job.trial, self.flipping) if self.flipping else None
+        return (hard, hard.share) if hard else (self.job.trial, 1)
 
     @property
     def clock_mhz(self) -> float:
@@ -352,10 +359,12 @@ class LineCandidate(Candidate):
 
     @cached_property
     def missed(self) -> list[Demand]:
+        """Its exact rule takes a schedule, and is never kinder than the estimated one."""
+        return self._missed_with(self.line) or self._missed_with(stage_of(self.blueprint).line)
+
+    def _missed_with(self, line: Line) -> list[Demand]:
         """Too few iterations count as too much latency where that is limited, and otherwise as too high a rate."""
-        job, line, cycles = self.job, self.line, self.cycle_model
-        hard = hard_trial(job.trial, self.flipping) if self.flipping else None
-        trial, share = (hard, hard.share) if hard else (job.trial, 1)
+        job, cycles, (trial, share) = self.job, self.cycle_model, self._traffic
         period = max(needed_period(line, cycles, trial, share, self._retrying), line.clocks_per_frame)
         lack = lack_of_time(line, cycles, trial)
         rate, latency = self._mbps(job.code, period), self.expected_guarantee.latency_us

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from treeldpc.common.errors import BadInput
-from treeldpc.common.integers import ceil_div
 from treeldpc.golden import Retrying
 from treeldpc.golden.design import MAX_ITERATIONS
 
@@ -18,6 +17,7 @@ from ..line.sizes import MOST_LATENCY, QUEUE_LATENCY, TICKET_LATENCY, LineStage
 from ..retry.architecture import RETRYING
 from ..retry.stage import PROMPT_FRAMES
 from .clocks import holds, mean_interval, worst_timing
+from .deadline import Deadline
 from .trial import Sketch, Trial
 
 CLOCK_MARGIN = 0.9
@@ -27,7 +27,7 @@ _FEWEST, _FLOOR = 4, 2.5  # a frame that is begun gets so many iterations, and s
 _ROOMY_HOLDS, _ROOMY_FRAMES = 1.5, 8  # a wait is long enough if it lasts so many of each
 _HEADROOM = 1.1  # on the work that a short trial finds
 _RARITY = 20  # the queue overflows for one frame in e to this power
-_HARD_SHARE, _TAIL, _LEAST_TAIL = 0.01, 4, 10  # a frame in a million needs so many times the work of one in a hundred
+_HARD_SHARE, _TAIL, _LEAST_TAIL = 0.01, 6, 10  # a frame in a million needs so many times the work of one in a hundred
 
 
 def _hold(cycles: CycleModel, limit: int) -> float:
@@ -62,7 +62,7 @@ def fitted_line(stage: LineStage, cycles: CycleModel, limit: int) -> Line | None
     """
     period, latency, tick = stage.line.clocks_per_frame, stage.line.latency_clocks, stage.tick
     waiting = cycles.waiting + stage.underway
-    iteration, inside = cycles.turns * cycles.period, cycles.places + waiting
+    iteration = cycles.turns * cycles.period
     room = stage.sure_latency - cycles.way_through + cycles.extra
     for fewest in range(min(max(_FEWEST, math.ceil(_FLOOR * period / cycles.period)), limit), 0, -1):
         ahead = (waiting + _beside(cycles)) * _surplus(cycles, period, fewest) / 2  # few of them need all they get
@@ -77,8 +77,7 @@ def fitted_line(stage: LineStage, cycles: CycleModel, limit: int) -> Line | None
         return None
     longest = min(
         _hold(cycles, fewest) + spare,  # it is in time,
-        wait + period * (cycles.slots if cycles.turns > 1 else waiting),  # costs no other frame its turn,
-        (inside * period + latency + wait) / ceil_div(inside, cycles.places),  # and an engine full of such recovers
+        wait + period * (cycles.slots if cycles.turns > 1 else waiting),  # and costs no other frame its turn
     )
     more = max(int((longest - _hold(cycles, fewest)) // iteration), 0)
     return Line(period, latency, wait, iteration, fewest, min(fewest + more, MAX_ITERATIONS), hurry)
@@ -114,6 +113,28 @@ def exact_line(blueprint: Blueprint) -> Blueprint:
     most = _highest_limit(inner, line.most_iterations, in_time)
     line = replace(line, most_iterations=most, fewest_iterations=min(line.fewest_iterations, most))
     return replace(blueprint, shape=replace(blueprint.shape, line=line))
+
+
+def recovering_line(blueprint: Blueprint, cycles: CycleModel, trial: Trial, share: float) -> Blueprint:
+    """With as many of its iterations, and then of its wait, as let the engine catch up in a latency after any fade.
+
+    The engine cannot be called off, so it may still be busy with noise whose frames have long left. A core that cannot
+    keep up with the trial's channel stays as it is.
+    """
+    stage, retrying = stage_of(blueprint), blueprint.design.retrying
+    line, clocks = stage.line, math.ceil(holds(cycles, trial, retrying).sum() / trial.frames)
+    fewer = [replace(line, most_iterations=most) for most in range(line.fewest_iterations, line.most_iterations + 1)]
+    waits = range(stage.fresh_ticks + 1, stage.wait_ticks)
+    lines = [replace(fewer[0], wait_clocks=ticks * stage.tick) for ticks in waits] + fewer
+
+    def having(line: Line) -> Blueprint:
+        return replace(blueprint, shape=replace(blueprint.shape, line=line))
+
+    def lags(line: Line) -> bool:
+        return not Deadline.of(having(line)).recovers(clocks, share)
+
+    first_to_lag = bisect_left(lines, True, key=lags) if lags(line) else 0
+    return having(lines[first_to_lag - 1])
 
 
 def unhurried_limit(blueprint: Blueprint) -> int:

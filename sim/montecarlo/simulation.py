@@ -18,6 +18,7 @@ from treeldpc.golden import Decoded, Design, FloatingDesign
 from treeldpc.golden.channel import AWGN, SYMMETRIC, Channel, Link
 from treeldpc.golden.deadline import cut_short
 from treeldpc.golden.symbols import BYTE_MAX, costs_of
+from treeldpc.hdl.plan.deadline import Deadline
 from treeldpc.kernels.bpsk import bpsk
 from treeldpc.kernels.codewords import RandomCodewords, differing_rows
 from treeldpc.kernels.fixed import FixedDecoder
@@ -25,7 +26,6 @@ from treeldpc.kernels.floating import FloatingDecoder
 from treeldpc.kernels.lanes import values_of
 from treeldpc.kernels.trellis import limit_costs
 
-from .deadline import Deadline
 from .tally import Tally
 
 AnyDesign = Design | FloatingDesign

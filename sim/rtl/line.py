@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from treeldpc.common.integers import ceil_div
 from treeldpc.common.progress import step
 from treeldpc.golden.deadline import as_reported
 from treeldpc.golden.design import MAX_ITERATIONS
@@ -75,7 +74,7 @@ class _Weather(NamedTuple):
 def frames_inside(blueprint: Blueprint) -> int:
     """Those that come in one latency."""
     assert blueprint.shape.line
-    return ceil_div(blueprint.shape.line.latency_clocks, blueprint.shape.line.clocks_per_frame)
+    return blueprint.shape.line.frames_inside
 
 
 def short_run(blueprint: Blueprint) -> int:

@@ -3,12 +3,14 @@
 from collections import Counter
 from functools import lru_cache
 
+import numpy as np
+
 from treeldpc.common.integers import ceil_div
 from treeldpc.hdl.cost.blocks import block_ram_cost, delay_line_cost, memory_cost, port_cost, ram_cost, table_cost
 from treeldpc.hdl.cost.logic import adder_luts, adder_overhead, clock_by_size, fitted, logic_cost, part_cost
 from treeldpc.hdl.cost.nodes import node_costs
 from treeldpc.hdl.cost.resources import Estimate, Resources, Widths
-from treeldpc.hdl.sizing.memories import decoder_outputs
+from treeldpc.hdl.sizing.memories import LOOKUP_LATENCY, decoder_outputs
 
 from .cycle_model import cycle_model, typical_interval
 from .layout.loops import segments
@@ -211,8 +213,9 @@ def _results(ring: Ring, family: str) -> Resources:
         total += logic_cost(family, selection, 0, patterns + selection / fitted(family, "ring_outlet", "luts_a_ff"))
         total += ram_cost(family, slots * part.angles, len(part.where) * size)
         row += (part.angles - 1).bit_length() + (patterns - 1).bit_length()
-    return (
-        total
-        + table_cost(family, len(ring.outlets[0].word_angles), row)
-        + memory_cost(family, QUEUE_DEPTH - 1, beat * size + 10)
-    )
+    angles = ring.outlets[0].word_angles
+    if row == (len(angles) - 1).bit_length() and (angles == np.arange(len(angles))).all():  # a `lookup` only delays
+        total += logic_cost(family, 0, LOOKUP_LATENCY * row, LOOKUP_LATENCY * row)
+    else:
+        total += table_cost(family, len(angles), row)
+    return total + memory_cost(family, QUEUE_DEPTH - 1, beat * size + 10)

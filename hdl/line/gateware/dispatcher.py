@@ -10,10 +10,10 @@ from treeldpc.hdl.lib.queues import ElasticQueue
 from treeldpc.hdl.lib.ram import deep_ram
 from treeldpc.hdl.lib.trees import selected
 from treeldpc.hdl.lib.words import REQUEST, STAMP_BITS, words
-from treeldpc.hdl.sizing.memories import RAM_LATENCY, power_of_two
+from treeldpc.hdl.sizing.memories import RAM_LATENCY
 
 from ..sizes import LineStage
-from .timed_queue import TimedQueue
+from .timed_queue import TimedQueue, timed_queue
 
 
 def arrival(stage: LineStage) -> data.StructLayout:
@@ -45,7 +45,7 @@ class Dispatcher(wiring.Component):
         """The oldest frame is begun as soon as the last word of the one before is read."""
         m = Module()
         stage = self._stage
-        m.submodules.waiting = waiting = TimedQueue(arrival(stage), power_of_two(stage.frames), stage.wait_ticks)
+        m.submodules.waiting = waiting = timed_queue(stage, arrival(stage), stage.wait_ticks)
         m.submodules.fifo = fifo = ElasticQueue(self.o.payload.shape(), stage.front.fetch_latency)
         wiring.connect(m, fifo.o, wiring.flipped(self.o))
 

@@ -10,11 +10,11 @@ from treeldpc.hdl.lib.logic import delayed, register, unless, wire
 from treeldpc.hdl.lib.queues import ElasticQueue
 from treeldpc.hdl.lib.ram import deep_ram, ram
 from treeldpc.hdl.lib.words import JUDGED, STAMP_BITS, words
-from treeldpc.hdl.sizing.memories import RAM_LATENCY, power_of_two
+from treeldpc.hdl.sizing.memories import RAM_LATENCY
 
 from ..sizes import READ_LATENCY, LineStage
 from .dispatcher import ticket
-from .timed_queue import TimedQueue
+from .timed_queue import timed_queue
 
 TIMED = data.StructLayout({**JUDGED.members, "cut": 1})
 """The tag of a frame of decided bits, laid out as in `m_axis_tuser`."""
@@ -46,7 +46,7 @@ class TimedMerge(wiring.Component):
         """The oldest frame is claimed as the last word of the one before is read."""
         m = Module()
         stage = self._stage
-        m.submodules.tickets = tickets = TimedQueue(ticket(stage), power_of_two(stage.frames), stage.due_ticks)
+        m.submodules.tickets = tickets = timed_queue(stage, ticket(stage), stage.due_ticks)
         m.submodules.fifo = fifo = ElasticQueue(self.o.payload.shape(), READ_LATENCY)
         wiring.connect(m, fifo.o, wiring.flipped(self.o))
 

@@ -12,7 +12,7 @@ from treeldpc.codes import load_code
 from treeldpc.golden import decode
 from treeldpc.golden.deadline import as_reported, cut_short
 from treeldpc.hdl.output.generate import decoder_verilog
-from treeldpc.sim.montecarlo.deadline import Deadline
+from treeldpc.hdl.plan.deadline import Deadline
 from treeldpc.sim.montecarlo.simulation import Simulation
 from treeldpc.sim.rtl.driver import Driver
 from treeldpc.sim.rtl.frames import noisy_llrs, random_words

@@ -39,7 +39,7 @@ def test_without_a_clock_it_needs_less_than_the_estimate():
 def test_a_worse_channel_or_a_slower_clock_takes_a_larger_core():
     goal = RING | {"line_mbps": 60, "clock": 100, "turns": None}
     least, *others = (planned(design_decoder(CODE, **goal | change)) for change in ({}, {"at_ebn0": 3}, {"clock": 70}))
-    assert all(other.logic > least.logic for other in others)
+    assert all(other.share > least.share for other in others)
 
 
 def test_the_clock_takes_the_place_of_the_estimate_in_any_goal():

@@ -6,21 +6,21 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from treeldpc.common.integers import ceil_div
 from treeldpc.families import DEFAULT_DEVICE
 from treeldpc.golden import Decoded
 from treeldpc.golden.design import MAX_ITERATIONS
-from treeldpc.hdl.blueprint import Blueprint, Line
-from treeldpc.hdl.line.architecture import inner_blueprint, stage_of
-from treeldpc.hdl.line.sizes import QUEUE_LATENCY
-from treeldpc.hdl.plan.forecast import estimate_of
-from treeldpc.hdl.registry import architecture_of
-from treeldpc.hdl.retry.architecture import RETRYING
-from treeldpc.hdl.retry.stage import PROMPT_FRAMES
-from treeldpc.hdl.sizing.memories import power_of_two
 from treeldpc.kernels.deadline import Rule, Server, Work, granted
 
+from ..blueprint import Blueprint, Line
+from ..line.architecture import inner_blueprint, stage_of
+from ..line.sizes import QUEUE_LATENCY
+from ..registry import architecture_of
+from ..retry.architecture import RETRYING
+from ..retry.stage import PROMPT_FRAMES
+from ..sizing.memories import power_of_two
+
 _LATENCIES = 8  # in the shortest batch
+_LONGEST_FADE, _FADES = 3, 48  # latencies; lengths that are tried
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,8 @@ class Deadline:
     def of(cls, blueprint: Blueprint) -> Self:
         """Of a blueprint with a line rate."""
         stage, inner, schedule = stage_of(blueprint), inner_blueprint(blueprint), blueprint.design.schedule
-        cycles = estimate_of(inner, DEFAULT_DEVICE.family).cycle_model
+        core = inner.design.code, inner.design.arithmetic, inner.shape, DEFAULT_DEVICE.family
+        cycles = architecture_of(inner.shape).estimate(*core).cycle_model
         last_steps = schedule.tests[-1] + (np.arange(MAX_ITERATIONS + 1) - 1) * schedule.period
         bare, waiting, slots, detour = inner, cycles.waiting, cycles.slots, 0
         if RETRYING.is_in(inner.shape):
@@ -57,7 +58,7 @@ class Deadline:
     @property
     def fewest_frames(self) -> int:
         """Of a batch, which must be long beside the queue; a power of two."""
-        return power_of_two(_LATENCIES * ceil_div(self.line.latency_clocks, self.line.clocks_per_frame))
+        return power_of_two(_LATENCIES * self.line.frames_inside)
 
     def counts(self, whole: Decoded) -> NDArray[np.int64]:
         """For `cut_short`. The frames come twice, so that the first of them meets a queue as long as any other does."""
@@ -65,5 +66,23 @@ class Deadline:
         tries = np.ones_like(whole.steps) if whole.tries is None else whole.tries
         clocks = self.engine.turns * whole.steps + self.extra * tries
         twice = (np.tile(each, 2) for each in (whole.iterations, tries, clocks))
-        work = Work(*twice, self.engine.turns * self.last_steps + self.extra)  # type: ignore[call-arg]
-        return granted(self.rule, self.engine, work)[len(clocks) :]
+        return granted(self.rule, self.engine, Work(*twice, self._longest))[len(clocks) :]  # type: ignore[call-arg]
+
+    def recovers(self, clocks: int, share: float) -> bool:
+        """Whether every frame that comes a latency or more after a fade of pure noise is decoded, and in time.
+
+        After the fade, this `share` of the frames need the engine, each for so many `clocks`.
+        """
+        inside = self.line.frames_inside
+        after = np.diff(np.ceil(np.arange(_LONGEST_FADE * inside + 1) * share)).astype(np.int64)
+        for length in np.unique(np.geomspace(1, _LONGEST_FADE * inside, _FADES).round().astype(int)):
+            iterations = np.append(np.full(length, MAX_ITERATIONS), after)
+            holds = np.append(np.full(length, self._longest[-1]), after * clocks)
+            counts = granted(self.rule, self.engine, Work(iterations, np.ones_like(holds), holds, self._longest))
+            if (counts < iterations)[length + inside :].any():
+                return False
+        return True
+
+    @property
+    def _longest(self) -> NDArray[np.int64]:
+        return self.engine.turns * self.last_steps + self.extra
