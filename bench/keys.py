@@ -22,6 +22,7 @@ _DECLARED = re.compile(r"\b(?:wire|reg|integer|begin :)(?: signed)?(?: \[[^\]]*\
 def hardware_key(sources: Iterable[bytes], board: Board) -> str:
     """Of the Verilog, the tools' versions, and what the tools are told about the device."""
     settings = [board.synthesis, *(board.device_options if board.routable else ())]
+    settings += [board.flow.tools.placer] if board.routable and board.flow.tools.placer else []
     used = dict.fromkeys([*_TOOLS, *([board.flow.tools.nextpnr] if board.routable else [])])
     parts = [*map(canonical, sources), *map(tools.identity, used), *settings]
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:12]

@@ -170,8 +170,7 @@ FAMILY = RoutedFamily(
     ),
     tools=Tools(
         nextpnr="nextpnr-ecp5",
-        # At its usual density, nextpnr is much slower to place and route a large ring.
-        options=("--placer-heap-beta", "0.55", "--placer-heap-timingweight", "25", "--placer-heap-critexp", "4"),
+        placer=f"{__package__}.ecp5_placer",
         pins_options=lambda file: ["--lpf", file] if file else ["--lpf-allow-unconstrained"],
         constraints=_lpf,
         outputs={"--textcfg": CONFIGURATION, "--write": _ROUTED},

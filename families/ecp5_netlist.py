@@ -11,7 +11,6 @@ Bit = int | str  # the number of a net, or "0", "1" or "x"
 Readers = dict[Bit, list[tuple[str, str]]]  # the cell and the pin; a port of the module has the cell ""
 
 _UNCONNECTED = "x"  # nextpnr needs every carry pin to be listed
-_MORE_THAN_BLOCK_RAMS = 256
 _PLAIN_FLIP_FLOP = {"CLKMUX": "CLK", "LSRMUX": "LSR", "LSRMODE": "LSR", "REGSET": "RESET"}
 _HALF_PINS = "ABCDS"
 _ADDER = {"INIT": "1001011010101010", "INJECT1_": "NO"}  # as Yosys writes a half that adds A and B, if C is low
@@ -27,10 +26,6 @@ def improve(netlist: dict[str, Any], ram_registers: bool) -> None:
             _use_output_registers(module)
         _load_through_adders(module)
         _trim_carry_chains(module)
-        if "top" in module["attributes"]:
-            # When it refines a placement, nextpnr moves a cell by a few tiles unless its kind has fewer sites than
-            # this. The rows of block RAMs are further apart than that, so one in the wrong row would stay there.
-            module["settings"] = {"placer1/minBelsForGridPick": str(_MORE_THAN_BLOCK_RAMS)}
 
 
 def _readers(module: Module) -> Readers:

@@ -51,6 +51,8 @@ class Tools:
     """The package's optional extra that installs nextpnr and the packer, unless they always come with it."""
     options: tuple[str, ...] = ()
     """For placing and routing."""
+    placer: str = ""
+    """A package of ours that is run as a program, to place what nextpnr has packed."""
     optimism: float = 1
     """What nextpnr's clock rates are divided by, if it is known to overrate them."""
     device_options: Callable[["Device", str, str], list[str]] = _device_options

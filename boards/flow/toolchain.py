@@ -5,12 +5,15 @@ Every tool runs in the work folder on files with fixed names, so no user's path 
 
 import inspect
 import json
+import os
 import re
 import subprocess
+import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict, dataclass, field
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +21,7 @@ from treeldpc.common import tools
 from treeldpc.common.cache import cached, content_key, recalled
 from treeldpc.common.errors import CheckFailed
 from treeldpc.common.files import write_atomic
+from treeldpc.common.processes import run_process
 from treeldpc.common.progress import step
 from treeldpc.families.fabric import Resources
 from treeldpc.families.family import CORE_CLOCK, Rating
@@ -34,6 +38,7 @@ CRITICAL_PATH = "critical-path.txt"
 
 _PINS = "pins.txt"
 _UNIMPROVED = "synthesised.json"
+_PACKED, _PLACED = "packed.json", "placed.json"
 _ROUTE_STAMP = "route.stamp"
 _AMBITION = 1.25  # the clock that nextpnr aims for, over the device's usual one
 _NO_ROOM = re.compile(r"unable to (place|find (a )?(legal )?placement)|failed to (expand region|route|place)", re.I)
@@ -130,6 +135,7 @@ def pack(netlist: Netlist) -> Usage:
     """Count the device's cells exactly, without placing them."""
     work, family = netlist.work, netlist.board.flow.tools
     arguments = [*_design_arguments(netlist), "--pack-only", "--report", "pack.json"]
+    arguments += ["--write", _PACKED] if family.placer else []
 
     def make() -> dict[str, Any]:
         with step("Packing"):
@@ -144,7 +150,8 @@ def pack(netlist: Netlist) -> Usage:
             ],
         }
 
-    result = cached(work / "pack.stamp", _nextpnr_key(netlist, arguments), [], make)
+    outputs = [work / _PACKED] if family.placer else []
+    result = cached(work / "pack.stamp", _nextpnr_key(netlist, arguments), outputs, make)
     return Usage(Resources(**result["resources"]), tuple(result["excess"]))
 
 
@@ -157,7 +164,7 @@ def check_fit(netlist: Netlist) -> None:
 def is_routed(netlist: Netlist, seed: int) -> bool:
     """Whether `route` would return at once."""
     folder, arguments, outputs = _routing(netlist, seed)
-    return recalled(folder / _ROUTE_STAMP, _nextpnr_key(netlist, arguments), outputs) is not None
+    return recalled(folder / _ROUTE_STAMP, _routing_key(netlist, arguments), outputs) is not None
 
 
 def route(
@@ -177,8 +184,8 @@ def route(
         started, log_path = time.monotonic(), folder / "nextpnr.log"
         log_path.unlink(missing_ok=True)
         try:
-            with watch(log_path):
-                log = _nextpnr(netlist, arguments, log_path, 60 * minutes)
+            with watch(log_path), _placed(netlist, seed, folder, 60 * minutes):
+                log = _nextpnr(netlist, arguments, log_path, 60 * minutes - (time.monotonic() - started))
         except subprocess.TimeoutExpired:
             raise CheckFailed(
                 f"nextpnr had not finished with seed {seed} after {minutes:g} minutes, and was stopped; raise "
@@ -196,12 +203,29 @@ def route(
             "seconds": time.monotonic() - started,
         }
 
-    key = _nextpnr_key(netlist, arguments)
+    key = _routing_key(netlist, arguments)
     result = cached(folder / _ROUTE_STAMP, key, outputs, make)
     paths_mhz = {net: mhz / board.flow.tools.optimism for net, mhz in result["fmax_mhz"].items()}
     capped = _capped(netlist, paths_mhz)
     fmax_mhz = paths_mhz | {net: rating.mhz for net, rating in capped.items()}
     return Routed(netlist, folder, key, fmax_mhz, result["hold_met"], result["seconds"], seed, capped)
+
+
+@contextmanager
+def _placed(netlist: Netlist, seed: int, folder: Path, seconds: float) -> Iterator[None]:
+    """`_PLACED` is in the folder meanwhile, if the family has a placer of its own."""
+    board = netlist.board
+    try:
+        if placer := board.flow.tools.placer:
+            pack(netlist)
+            slack_ns = max(1e9 / board.oscillator_hz - 1e3 / goal_mhz(board), 0) if netlist.pins else 0
+            arguments = map(str, (netlist.work / _PACKED, folder / _PLACED, seed, slack_ns))
+            result = run_process([sys.executable, "-P", "-m", placer, *arguments], None, os.environ, None, seconds)
+            if result.returncode:
+                raise tools.ToolFailed("the placer", result.returncode, result.stdout, None)
+        yield
+    finally:
+        (folder / _PLACED).unlink(missing_ok=True)
 
 
 def _capped(netlist: Netlist, paths_mhz: Mapping[str, float]) -> dict[str, Rating]:
@@ -220,7 +244,10 @@ def _routing(netlist: Netlist, seed: int) -> tuple[Path, list[str], list[Path]]:
     """A seed's folder, nextpnr's arguments, and the files that must be there afterwards."""
     name, family = f"seed{seed}", netlist.board.flow.tools
     folder = netlist.work / name
-    arguments = [*_design_arguments(netlist), *family.options, "--seed", str(seed), "--report", f"{name}/report.json"]
+    design = (
+        [*_design_arguments(netlist, f"{name}/{_PLACED}"), "--no-pack"] if family.placer else _design_arguments(netlist)
+    )
+    arguments = [*design, *family.options, "--seed", str(seed), "--report", f"{name}/report.json"]
     outputs = [folder / CRITICAL_PATH]
     if netlist.pins:
         for option, file in family.outputs.items():
@@ -229,15 +256,26 @@ def _routing(netlist: Netlist, seed: int) -> tuple[Path, list[str], list[Path]]:
     return folder, arguments, outputs
 
 
-def _design_arguments(netlist: Netlist) -> list[str]:
+def _design_arguments(netlist: Netlist, file: str = NETLIST) -> list[str]:
     board = netlist.board
     pins = board.flow.tools.pins_options(_PINS if netlist.pins else "")
     timing = ["--freq", f"{goal_mhz(board):g}", "--timing-allow-fail", "--ignore-rel-clk"]
-    return [*board.device_options, "--json", NETLIST, *pins, *timing]
+    return [*board.device_options, "--json", file, *pins, *timing]
 
 
 def _nextpnr_key(netlist: Netlist, arguments: Sequence[str]) -> str:
     return content_key(netlist.key, netlist.pins, tools.identity(netlist.board.flow.tools.nextpnr), arguments)
+
+
+def _routing_key(netlist: Netlist, arguments: Sequence[str]) -> str:
+    placer = netlist.board.flow.tools.placer
+    return (
+        content_key(_nextpnr_key(netlist, arguments), _source(placer)) if placer else _nextpnr_key(netlist, arguments)
+    )
+
+
+def _source(package: str) -> list[bytes]:
+    return sorted(file.read_bytes() for file in resources.files(package).iterdir() if file.name.endswith(".py"))
 
 
 def _nextpnr(netlist: Netlist, arguments: Sequence[str], log: Path, seconds: float | None = None) -> str:
