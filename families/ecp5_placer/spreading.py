@@ -21,7 +21,7 @@ _ROOM = 1.06
 _OVERFLOW = P("OV", 0.1)  # the share of cells that may still lack a slot at the end
 _GROWTH, _MOST_STEPS = P("GR", 1.01), 2500
 _TIMING_STEPS, _MEMORY = 5, P("MEM", 0.9)
-_TIMING, _SOFTNESS_NS, _HEAVIEST = P("GT", 0.7), P("GS", 0.6), P("GH", 30)
+_TIMING, _SOFTNESS_NS, _HEAVIEST = P("GT", 1.0), P("GS", 0.6), P("GH", 30)
 _FILLER = 4  # slots
 
 
@@ -73,7 +73,7 @@ def spread(circuit: Circuit, die: Die, rng: np.random.Generator) -> np.ndarray:
     sites = np.column_stack([die.rams[:, 0] - die.columns[0], np.searchsorted(die.rows, die.rams[:, 1]) - 0.5])
 
     extra, velocity = np.zeros(len(wires.weight)), np.zeros_like(at)
-    strength, overflow, homes = P("S0", 1e-4), 1.0, at[rams]
+    strength, overflow, homes = P("S0", 2e-5), 1.0, at[rams]
     for step in range(_MOST_STEPS):
         smoothing = P("SM", 0.7) + P("SM2", 8) * overflow**2
         gradient, stiffness = np.zeros_like(at), np.zeros_like(at)

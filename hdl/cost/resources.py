@@ -114,8 +114,6 @@ class Estimate:
     cycles_per_frame: float
     clock_factor: float = 1.0
     frames_in_flight: int = 4
-    is_congested: bool = False
-    """Whether its wires are likely to defeat nextpnr, although its cells fit."""
     cycle_model: CycleModel = field(kw_only=True)
     preference: float = 1
     """What the planner weighs its speed by, when it is given no goal."""

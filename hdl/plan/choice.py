@@ -29,7 +29,6 @@ class Verdict(StrEnum):
     OVER_BUDGET = "over the budget"
     TOO_SLOW = "misses the goal"
     SLOW_CLOCK = "may not reach the clock"
-    CONGESTED = "crowds the router; ask for it with --variant"
     SLOW_TO_ROUTE = "slow to route; ask for it with --lanes and --variant"
     CRAMPED = "leaves too little room for its encoder"
     SLOWER = "slower"
@@ -95,7 +94,6 @@ def choose(candidates: Sequence[Candidate]) -> Plan:
         return contest.end(Verdict.CLOSEST, Verdict.OVER_BUDGET, lambda each: max(x.excess for x in each.overspent))
     if job.goal.has_rate:
         return _smallest(contest)
-    contest.drop(Verdict.CONGESTED, lambda each: each.cost.is_congested)
     contest.drop(Verdict.CRAMPED, lambda each: each.is_cramped)
     if job.goal.has_budget:
         contest.drop(Verdict.SLOW_CLOCK, lambda each: each.may_miss_clock)
@@ -108,7 +106,7 @@ def _smallest(contest: _Contest) -> Plan:
     """A mean rate takes a run of the model, so the candidates are tried from the smallest up."""
     ranked = sorted(
         contest.running,
-        key=lambda each: (each.may_miss_clock, each.cost.is_congested, _is_slow_to_route(each), _size(each)),
+        key=lambda each: (each.may_miss_clock, _is_slow_to_route(each), _size(each)),
     )
     choice = next((each for each in ranked if each.may_reach and not each.missed), None)
     if choice is None:
@@ -122,7 +120,6 @@ def _smallest(contest: _Contest) -> Plan:
     contest.drop(Verdict.TOO_SLOW, lambda each: each in tried or not each.may_reach)
     contest.drop(Verdict.LARGER, lambda each: each != choice and _size(each) >= _size(choice))
     contest.drop(Verdict.SLOW_CLOCK, lambda each: each.may_miss_clock and not choice.may_miss_clock)
-    contest.drop(Verdict.CONGESTED, lambda each: each.cost.is_congested and not choice.cost.is_congested)
     return contest.end(Verdict.SMALLEST, Verdict.SLOW_TO_ROUTE, lambda each: each != choice)
 
 

@@ -64,7 +64,7 @@ def _dividing(shape: Shape, beat: int) -> Shape:
 def stepwise_faster(cores: Sequence[Candidate]) -> list[Candidate]:
     """From the smallest up, each core that is a step faster than all before it."""
     kept: list[Candidate] = []
-    for core in sorted(cores, key=lambda each: (each.cost.is_congested, each.logic)):
+    for core in sorted(cores, key=lambda each: each.logic):
         if not kept or (core.cost.merit > _STEP * kept[-1].cost.merit and not core.shortfall):
             kept.append(core)
     return kept

@@ -37,7 +37,6 @@ def estimate(ring: Ring, family: str) -> Estimate:
         typical_interval(ring),
         min(clock, loader.clock_limit(family)),
         timetable.slots + 3,
-        loader.is_congested,
         cycle_model=cycle_model(ring),
         preference=1 / _RELUCTANCE if timetable.loops.gap else 1,
         widths=Widths(loader.width, ring.beat, timetable.decision_bits),

@@ -73,15 +73,6 @@ def test_options_that_cannot_work_are_refused(name, options, message):
 
 
 @pytest.mark.repeat
-def test_a_ring_that_crowds_the_router_is_chosen_only_on_request():
-    code = load_code("type2_l4_p3s2")
-    free = planned(code, arch="ring", lanes=20)
-    asked = planned(code, arch="ring", lanes=20, variant="preload", turns=1, beat=20)
-    assert asked.fits and asked.choice.cost.is_congested and asked.choice.cost.merit > free.choice.cost.merit
-    assert free.choice.shape.variant == "indexed" and free.choice.mbps > 500
-
-
-@pytest.mark.repeat
 @pytest.mark.parametrize("options", [{"lanes": 21, "variant": "serial"}, {"lanes": 7, "turns": 2}])
 def test_a_ring_with_very_many_taps_or_probes_is_chosen_only_on_request(options):
     code = load_code("type2_l3_p5s2")

@@ -61,11 +61,6 @@ class Loader(ABC):
         """The fewest clocks between two starts, where that can be more than the frames keep the loops for."""
         return 1
 
-    @property
-    def is_congested(self) -> bool:
-        """Whether its wires leave nextpnr little room for anything else."""
-        return False
-
     def clock_limit(self, family: str) -> float:
         """The largest share of the device's usual clock that its logic allows."""
         return math.inf

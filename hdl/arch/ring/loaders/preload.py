@@ -63,11 +63,6 @@ class Preload(Loader):
         """Whether each word goes straight to its own registers. Shifting it through the others takes less logic."""
         return self.scattered > _MOST_SHIFTED
 
-    @property
-    def is_congested(self) -> bool:
-        """Such a ring routes by itself, but not beside a tester that can keep up with it."""
-        return self.broadcasts
-
     def cost(self, family: str) -> Resources:
         held = self.bits * (self.loops.code.n * min(self.turns, 2) + self.beat)
         words = ceil_div(self.loops.code.n, self.beat) if self.broadcasts else 0
