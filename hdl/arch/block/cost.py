@@ -9,7 +9,7 @@ from treeldpc.hdl.sizing.memories import BLOCK_DEPTH
 from treeldpc.hdl.sizing.ports import outward
 
 from .cycle_model import Iteration, cycle_model, expected_lengths
-from .pages import BLOCK_STRIP, LUT_STRIP, SMALL_BITS, is_block_rom, pages, rom_pages
+from .pages import BLOCK_STRIP, LUT_STRIP, is_block_rom, is_small, pages, rom_pages
 from .pipeline import GROUP
 from .program import Program
 from .scheduler import leaders
@@ -222,7 +222,7 @@ def _ram(
     strips = [min(strip, width - start) for start in range(0, width, strip)]
     total = Resources()
     for page in depths:
-        is_free = shallow or (page * width <= SMALL_BITS and not block)
+        is_free = shallow or (is_small(page, width, page < depth) and not block)
         total = sum((_page(family, page, each, granule, is_free) for each in strips), total)
         waiting = (2 * _bits(page) + 3) * (len(strips) if is_wide else 1) + width * is_wide * is_free
         total += logic_cost(family, 0, waiting, waiting)

@@ -18,7 +18,12 @@ SHALLOW_QUEUE = 64
 """A queue of up to this depth is cut into the second kind."""
 
 _BLOCK_WORTH = 100  # multiplexer inputs
-_SHALLOW = 64
+_SHALLOW, _SHALLOW_TAIL = 64, 32
+
+
+def is_small(depth: int, width: int, is_tail: bool) -> bool:
+    """Whether a page of a RAM is left to synthesis. A tail is one after the first."""
+    return depth * width <= SMALL_BITS or (is_tail and depth <= _SHALLOW_TAIL)
 
 
 def is_block_rom(depth: int, width: int) -> bool:
@@ -41,7 +46,7 @@ def pages(depth: int, width: int, granule: int = 0) -> tuple[int, ...]:
         count = sum(
             USUAL_FABRIC.blocks(page, width, granule, stacked=False)
             for page in option
-            if page > _SHALLOW or page * width > SMALL_BITS
+            if page > _SHALLOW or not is_small(page, width, page < depth)
         )
         return _BLOCK_WORTH * count + width * len(option)
 

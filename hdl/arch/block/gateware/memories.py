@@ -11,7 +11,7 @@ from treeldpc.hdl.lib.logic import register, successor, wire
 from treeldpc.hdl.lib.ram import Pages, Write, memory
 from treeldpc.hdl.lib.tables import by_code, logic_table
 
-from ..pages import BLOCK_STRIP, LUT_STRIP, SMALL_BITS, is_block_rom, pages, rom_pages
+from ..pages import BLOCK_STRIP, LUT_STRIP, is_block_rom, is_small, pages, rom_pages
 from ..pipeline import Pipeline
 from ..sizes import Queue
 
@@ -57,7 +57,7 @@ def wide_ram(
         enabled = enables if len(cut.rows) == 1 else Mux(cut.holds(rows, address), enables, 0)
         reads, writes = shared(f"reads{page}", read[:low]), shared(f"writes{page}", address[:low])
         gates = [later(m, f"{name}_enables{page}", enabled, 1)] if granule else shared(f"enable{page}", enabled)
-        is_free = shallow or (len(rows) * width <= SMALL_BITS and not block)
+        is_free = shallow or (is_small(len(rows), width, page > 0) and not block)
         attrs = {"no_rw_check": 1} | ({} if is_free else {"ram_style": "block"})
         words.append([])
         for index, start in enumerate(starts):
