@@ -9,6 +9,7 @@ from scipy.fft import dctn, idctn
 from scipy.optimize import linear_sum_assignment
 
 from .circuit import FLIP_FLOP, LUT, Circuit, Wires, offset_tiles
+from .congestion import Congestion
 from .delays import wire_ns
 from .die import BLOCK, SLOTS, Die
 from .timing import criticalities, kernel, slacks
@@ -22,6 +23,7 @@ _OVERFLOW = P("OV", 0.1)  # the share of cells that may still lack a slot at the
 _GROWTH, _MOST_STEPS = P("GR", 1.01), 2500
 _TIMING_STEPS, _MEMORY = 5, P("MEM", 0.9)
 _TIMING, _SOFTNESS_NS, _HEAVIEST = P("GT", 1.0), P("GS", 0.6), P("GH", 30)
+_UNFOLDED = 0.55
 _FILLER = 4  # slots
 
 
@@ -47,15 +49,18 @@ class _Field:
         waves[0, 0] = np.inf
         self._response = 1 / waves
 
-    def push(self, at: np.ndarray, strength: float, gradient: np.ndarray) -> float:
+    def push(self, at: np.ndarray, blocked: np.ndarray, strength: float, gradient: np.ndarray) -> float:
         """Add to the gradient, and give the share of the cells that overflow their tiles."""
         cells, fillers = np.zeros((2, *self._response.shape))
         for part, grid in ((slice(self.cells), cells), (slice(self.cells, None), fillers)):
             _deposit(at, self.owners[part], self.offsets[part], self.charges[part], grid)
-        potential = idctn(dctn(cells + fillers) * self._response)
+        walls = self.capacity * blocked
+        share = walls.sum() / max(self.fillers * _FILLER, 1)  # of the free slots, which the fillers give up
+        walls, fillers = walls / max(share, 1), fillers * max(1 - share, 0)
+        potential = idctn(dctn(cells + walls + fillers) * self._response)
         slopes = np.stack(np.gradient(np.pad(potential, 1, "edge")), axis=-1)[1:-1, 1:-1]
         _gather(at, self.owners, self.offsets, self.charges, strength * slopes, gradient)
-        return np.maximum(cells - self.capacity, 0).sum() / max(self.cells, 1)
+        return np.maximum(cells + walls - self.capacity, 0).sum() / max(self.cells, 1)
 
 
 def spread(circuit: Circuit, die: Die, rng: np.random.Generator) -> np.ndarray:
@@ -73,16 +78,19 @@ def spread(circuit: Circuit, die: Die, rng: np.random.Generator) -> np.ndarray:
     sites = np.column_stack([die.rams[:, 0] - die.columns[0], np.searchsorted(die.rows, die.rams[:, 1]) - 0.5])
 
     extra, velocity = np.zeros(len(wires.weight)), np.zeros_like(at)
+    congestion = Congestion(wires, shape)
     strength, overflow, homes = P("S0", 2e-5), 1.0, at[rams]
     for step in range(_MOST_STEPS):
         smoothing = P("SM", 0.7) + P("SM2", 8) * overflow**2
         gradient, stiffness = np.zeros_like(at), np.zeros_like(at)
         spans = _pull(at, wires, wires.weight + extra, smoothing, gradient, stiffness)
-        overflow = max(field.push(at, strength, gradient) for field in fields)
+        overflow = max(field.push(at, congestion.blocked, strength, gradient) for field in fields)
         if step % _TIMING_STEPS == 0:
             period, slack = slacks(circuit.arcs, wire_ns(*spans.T))
             wanted = criticalities(slack, _SOFTNESS_NS, _TIMING * wires.weight.sum(), _HEAVIEST)
             extra += (1 - _MEMORY) * (wanted - extra)
+            if overflow < _UNFOLDED:
+                congestion.update(at)
             homes = sites[linear_sum_assignment(((at[rams, None] - sites) ** 2).sum(axis=2))[1]]
             if step % 100 == 0:
                 print(step, f"{overflow:.3f} {strength:.2g} wl {spans.sum(1) @ wires.weight:.0f} T {period:.2f}")
