@@ -13,13 +13,16 @@ from scipy.special import softmax
 from treeldpc.codes import Code
 from treeldpc.golden import Arithmetic, quantize
 from treeldpc.golden.check_nodes import check_node
-from treeldpc.golden.defaults import SMALL_K, mean_llr
+from treeldpc.golden.defaults import mean_llr
 
 MOST_CHAIN_FLOOR = 1e-9
 """The frame error rate that chains of degree-2 columns may cause."""
 
 _LEAST_GAIN = 10  # for which a bit is spent
-_LOW_RATE = 0.4
+_CLIPPED_K = 40
+_SHORT_K, _OUTVOTING = 100, 2  # over GF(p); all the messages to a symbol against its input
+# `ber --rare` shows that saturated messages hold a trapping set in these. No short trial or rule foretells which do.
+_TRAPPED = ("ccsds_tc_n256",)
 _SETTLED = 64  # a message has forgotten the end of a chain after so many columns
 _DEVIATIONS = np.linspace(-8, 8, 1601)
 _WIDEST = 8
@@ -27,11 +30,16 @@ _WIDEST = 8
 
 def without_floor(arithmetic: Arithmetic, codes: Sequence[Code], given: Mapping[str, Any]) -> Arithmetic:
     """Wider words where these codes need them, and the widths are not `given`."""
-    if arithmetic.field > 2 or "message_bits" in given:
+    if "message_bits" in given or arithmetic.message_bits == _WIDEST:
         return arithmetic
+    wider = replace(arithmetic, message_bits=arithmetic.message_bits + 1)
+    if arithmetic.field > 2:
+        return wider if any(_is_outvoted(code, arithmetic) for code in codes) else arithmetic
     is_free = not given.keys() & {"llr_bits", "llr_shift", "input_bits"}
-    if is_free and all(map(_is_clipped, codes)) and max(arithmetic.llr_bits, arithmetic.message_bits) < _WIDEST:
-        return replace(arithmetic, llr_bits=arithmetic.llr_bits + 1, message_bits=arithmetic.message_bits + 1)
+    if is_free and all(code.k < _CLIPPED_K for code in codes) and arithmetic.llr_bits < _WIDEST:
+        return replace(wider, llr_bits=arithmetic.llr_bits + 1)  # it reaches 1e-10 only where most LLRs are clipped
+    if any(code.name in _TRAPPED for code in codes) and arithmetic.message_max <= 2 * arithmetic.channel_max + 1:
+        arithmetic = wider
 
     def floor(each: Arithmetic) -> float:
         return max(chain_floor(code, each) for code in codes)
@@ -44,9 +52,10 @@ def without_floor(arithmetic: Arithmetic, codes: Sequence[Code], given: Mapping[
     return arithmetic
 
 
-def _is_clipped(code: Code) -> bool:
-    """A short code of low rate reaches 1e-10 only where most LLRs are past the limit that suits its waterfall."""
-    return code.k < SMALL_K and code.rate < _LOW_RATE
+def _is_outvoted(code: Code, arithmetic: Arithmetic) -> bool:
+    """A short code over GF(p) works where inputs are so sure that a few wrong ones outweigh each other's checks."""
+    votes = int(code.column_degrees.min()) * arithmetic.message_max
+    return code.encoder(arithmetic.field).k < _SHORT_K and votes <= _OUTVOTING * arithmetic.channel_max
 
 
 def chain_floor(code: Code, arithmetic: Arithmetic) -> float:

@@ -26,6 +26,13 @@ def widths(name, **given):
         ("dvbs2_short_r14", {}, (5, 7)),
         ("type1b_p5s1", {}, (5, 4)),
         ("type1b_p5s1", {"llr_bits": 4}, (4, 3)),
+        ("type2_l3_p2s2", {}, (5, 4)),
+        ("type2_l3_p2s3", {}, (4, 3)),
+        ("ccsds_tc_n256", {}, (4, 6)),
+        ("ccsds_tc_n128", {}, (4, 5)),
+        ("type2_l3_p3s2", {"field": 3}, (5, 4)),
+        ("type2_l4_p3s2", {"field": 3}, (5, 3)),
+        ("type2_l3_p5s1", {"field": 5}, (4, 3)),
         ("type2_l3_p2s4", {}, (4, 3)),
     ],
 )
