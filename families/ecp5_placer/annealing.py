@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .circuit import Circuit, Clusters, offset_tiles
+from .circuit import Circuit, Clusters, Wires, offset_tiles
 from .delays import SLOPE, wire_ns
 from .die import BLOCK, SLOTS
 from .slots import FREE, Layout, fits, inlined, lift, put
-from .spreading import P
 from .timing import criticalities, kernel, slacks
 
-_ROUNDS, _MOVES = int(P("AR", 200)), P("AM", 2)  # moves for each cluster in a round
-_HOT, _COLD = P("T0", 1.0), P("T1", 0.1)  # in tiles of wire
-_TIMING, _SOFTNESS_NS, _HEAVIEST, _MEMORY = P("AT", 1), P("AS", 0.3), P("AH", 100), P("AMEM", 0.8)
-_CROWDING = P("CR", 0.02)
+_ROUNDS, _MOVES, _FEWEST_MOVES = 200, 2, 20_000  # moves in a round: for each cluster, and in all
+_HOT, _COLD = 1.0, 0.1  # in tiles of wire
+_SOFTNESS_NS, _HEAVIEST, _MEMORY = 0.3, 100, 0.8
+_FAVOUR, _MOST_FAVOUR = 1 / 8, 20  # a cluster on critical wires is moved more often
+_CROWDING = 0.02  # times half the square of a tile's pins
+_TOLERANCE_NS = 0.1  # the last layout has the shortest wires, so only a clearly faster one takes its place
 _MOST_MOVED = 12
 _REACH, _RAM_REACH = 2, 13
 
@@ -33,7 +34,7 @@ class _Links(NamedTuple):
 
 
 class _Floor(NamedTuple):
-    """Each cluster's column and row, the pins of each cluster and of each tile, and what a span costs if it is urgent."""
+    """Each cluster's column and row, the pins of each cluster and of each tile, and what an urgent span costs."""
 
     at: np.ndarray
     pins: np.ndarray
@@ -41,46 +42,48 @@ class _Floor(NamedTuple):
     lateness: np.ndarray
 
 
-def anneal(circuit: Circuit, layout: Layout, rng: np.random.Generator) -> np.ndarray:
-    """The slot of each cluster. The layout is changed in place."""
-    wires, clusters, count = circuit.wires, circuit.clusters, len(layout.slot)
-    shifts = offset_tiles(wires.offsets) @ [1, -1]
+def _links(wires: Wires, shifts: np.ndarray, count: int) -> tuple[_Links, np.ndarray]:
+    """With the wire of each link."""
     wire, end = np.nonzero(wires.clusters != wires.clusters[:, ::-1])
     order = np.argsort(wires.clusters[wire, end], kind="stable")
     wire, end = wire[order], end[order]
     starts = np.searchsorted(wires.clusters[wire, end], np.arange(count + 1)).astype(np.int32)
     ends = wires.clusters[wire, 1 - end], (shifts[wire] * (1 - 2 * end)).astype(np.int16)
-    links = _Links(starts, *ends, wires.weight[wire].astype(np.float32), np.zeros(len(wire), np.float32))
+    return _Links(starts, *ends, wires.weight[wire].astype(np.float32), np.zeros(len(wire), np.float32)), wire
 
-    delays = wire_ns(*np.ogrid[: layout.width + 1, : len(layout.tiles) // layout.width])
-    lateness = np.exp(delays / _SOFTNESS_NS) * _SOFTNESS_NS / SLOPE
-    at = np.column_stack(np.divmod(layout.slot // SLOTS, layout.width)[::-1]).astype(np.int16)
-    pins = np.bincount(wires.clusters[:, 1], minlength=count) + np.diff(clusters.starts)
+
+def _floor(circuit: Circuit, layout: Layout, lateness: np.ndarray) -> _Floor:
+    clusters, tiles = circuit.clusters, layout.slot // SLOTS
+    at = np.column_stack([tiles % layout.width, tiles // layout.width]).astype(np.int16)
+    pins = np.bincount(circuit.wires.clusters[:, 1], minlength=len(at)) + np.diff(clusters.starts)
     pins = np.where(clusters.kind == BLOCK, 0, np.minimum(pins, 4 * SLOTS)).astype(np.float32)
-    floor = _Floor(at, pins, np.bincount(layout.slot // SLOTS, pins, len(layout.tiles)), lateness)
+    return _Floor(at, pins, np.bincount(tiles, pins, len(layout.tiles)), lateness)
 
-    urgency, best, shortest = np.zeros(len(wires.weight)), layout.slot.copy(), np.inf
-    for number, temperature in enumerate(np.geomspace(_HOT, _COLD, _ROUNDS)):
-        spans = at[wires.clusters[:, 0]] - at[wires.clusters[:, 1]]
+
+def anneal(circuit: Circuit, layout: Layout, rng: np.random.Generator) -> np.ndarray:
+    """The slot of each cluster. The layout is changed in place."""
+    wires, count = circuit.wires, len(layout.slot)
+    shifts = offset_tiles(wires.offsets) @ [1, -1]
+    links, wire = _links(wires, shifts, count)
+    delays = wire_ns(*np.ogrid[: 2 * layout.width, : len(layout.tiles) // layout.width])  # a trial may overhang the die
+    growth = np.exp(delays / _SOFTNESS_NS)
+    floor = _floor(circuit, layout, growth * _SOFTNESS_NS / SLOPE)
+
+    urgency, best, shortest = None, layout.slot, np.inf
+    for heat in np.geomspace(_HOT, _COLD, _ROUNDS):
+        spans = floor.at[wires.clusters[:, 0]] - floor.at[wires.clusters[:, 1]]
         dx, dy = np.abs(spans[:, 0] + shifts), np.abs(spans[:, 1])
         period, slack = slacks(circuit.arcs, delays[dx, dy])
         if period < shortest:
             best, shortest = layout.slot.copy(), period
-        weights = criticalities(slack, _SOFTNESS_NS, _TIMING * wires.weight.sum(), _HEAVIEST)
-        wanted = weights * np.exp(-delays / _SOFTNESS_NS)[dx, dy]
-        urgency = urgency**_MEMORY * wanted ** (1 - _MEMORY) if number else wanted
+        weights = criticalities(slack, _SOFTNESS_NS, wires.weight.sum(), _HEAVIEST)
+        wanted = weights / growth[dx, dy]
+        urgency = wanted if urgency is None else urgency**_MEMORY * wanted ** (1 - _MEMORY)
         links.urgency[:] = urgency[wire]
-        chances = 1 + np.bincount(wires.clusters.ravel(), np.repeat(weights, 2), count) / P("CH", 8)
-        movers = np.repeat(
-            np.arange(count), rng.poisson(_MOVES * np.minimum(chances, 20) / np.minimum(chances, 20).mean())
-        )
-        taken = _moves(layout, clusters, links, floor, movers, temperature, rng.integers(1, 2**62))
-        if number % 25 == 0 or number == _ROUNDS - 1:
-            print(
-                number,
-                f"wl {(dx + dy) @ wires.weight:.0f} T {period:.2f} best {shortest:.2f} near {(slack < 0.5).sum()} taken {taken / len(movers):.3f} crowd {np.percentile(floor.crowd[floor.crowd > 0], [50, 90, 99])}",
-            )
-    return best if period > shortest + 0.1 else layout.slot
+        chances = np.minimum(1 + _FAVOUR * np.bincount(wires.clusters.ravel(), weights.repeat(2), count), _MOST_FAVOUR)
+        movers = np.arange(count).repeat(rng.poisson(max(_MOVES * count, _FEWEST_MOVES) * chances / chances.sum()))
+        _moves(layout, circuit.clusters, links, floor, movers, heat, rng.integers(1, 2**62))
+    return best if period > shortest + _TOLERANCE_NS else layout.slot
 
 
 @inlined
@@ -140,44 +143,6 @@ def _displaced(layout: Layout, clusters: Clusters, moved: np.ndarray, slot: int)
     return count
 
 
-@kernel
-def _moves(
-    layout: Layout, clusters: Clusters, links: _Links, floor: _Floor, movers: np.ndarray, heat: float, seed: int
-) -> int:
-    """Try to move each of these clusters. Those in its way go as far in the other direction."""
-    moved, old, new = np.zeros((3, _MOST_MOVED), np.int64)
-    state, taken = np.uint64(seed), 0
-    for cluster in movers:
-        state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        mixed = (state ^ state >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
-        slot = _target(
-            layout, clusters, links, floor, cluster, np.int64((mixed ^ mixed >> np.uint64(32)) >> np.uint64(4))
-        )
-        if slot == FREE or slot // SLOTS == layout.slot[cluster] // SLOTS:
-            continue
-        moved[0], way, change = cluster, slot - layout.slot[cluster], 0.0
-        count = _displaced(layout, clusters, moved, slot)
-        for each in range(count):
-            old[each] = layout.slot[moved[each]]
-            new[each] = old[each] - way if each else slot
-            if not 0 <= new[each] < len(layout.part):
-                count = 0
-        if not count:
-            continue
-        for each in range(count):
-            change -= _cost(links, floor, moved[each])
-            change += _go(layout, floor, moved[each], old[each], new[each])
-            change += _cost(links, floor, moved[each])
-        if change < -heat * np.log(((state >> np.uint64(40)) + 1.0) / 2**24) and _swap(
-            layout, clusters, moved[:count], old, new
-        ):
-            taken += 1
-        else:
-            for each in range(count):
-                _go(layout, floor, moved[each], new[each], old[each])
-    return taken
-
-
 @inlined
 def _swap(layout: Layout, clusters: Clusters, moved: np.ndarray, old: np.ndarray, new: np.ndarray) -> bool:
     """Give the clusters their new slots if all fit there."""
@@ -193,3 +158,40 @@ def _swap(layout: Layout, clusters: Clusters, moved: np.ndarray, old: np.ndarray
         for each in range(len(moved)):
             put(layout, clusters, moved[each], old[each])
     return done == len(moved)
+
+
+@inlined
+def _mixed(state: np.uint64) -> int:
+    """Sixty random bits from a counter, as SplitMix64 makes them."""
+    state = (state ^ state >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ state >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return np.int64((state ^ state >> np.uint64(31)) >> np.uint64(4))  # type: ignore[return-value]
+
+
+@kernel
+def _moves(
+    layout: Layout, clusters: Clusters, links: _Links, floor: _Floor, movers: np.ndarray, heat: float, seed: int
+) -> None:
+    """Try to move each of these clusters. Those in its way go as far in the other direction."""
+    moved, old, new = np.zeros((3, _MOST_MOVED), np.int64)
+    state = np.uint64(seed)
+    for cluster in movers:
+        state += np.uint64(0x9E3779B97F4A7C15)
+        slot = _target(layout, clusters, links, floor, cluster, _mixed(state))
+        if slot == FREE or slot // SLOTS == layout.slot[cluster] // SLOTS:
+            continue
+        moved[0], way, change = cluster, slot - layout.slot[cluster], 0.0
+        count = _displaced(layout, clusters, moved, slot)
+        for each in range(count):
+            old[each] = layout.slot[moved[each]]
+            new[each] = old[each] - way if each else slot
+            if not 0 <= new[each] < len(layout.part):
+                count = 0
+        for each in range(count):
+            change -= _cost(links, floor, moved[each])
+            change += _go(layout, floor, moved[each], old[each], new[each])
+            change += _cost(links, floor, moved[each])
+        is_good = count > 0 and change < -heat * np.log((_mixed(~state) + 1) / 2**60)
+        if not (is_good and _swap(layout, clusters, moved[:count], old, new)):
+            for each in range(count):
+                _go(layout, floor, moved[each], new[each], old[each])

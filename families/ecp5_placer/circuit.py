@@ -50,7 +50,7 @@ class Wires(NamedTuple):
 
 
 class Arcs(NamedTuple):
-    """The timing graph, whose nodes are nets. An arc runs from its `source` along its `wire` and through a cell in `ns`.
+    """The timing graph, whose nodes are nets. An arc runs from its `source` along a `wire`, and in `ns` through a cell.
 
     The wire is -1 if it is a dedicated one. The last node is the end of every path. `launch` is the time at which a
     register drives a node, or minus infinity.

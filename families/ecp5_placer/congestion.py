@@ -5,12 +5,10 @@ from scipy.ndimage import gaussian_filter
 
 from .circuit import Wires
 from .timing import kernel
-import os
-P = lambda k, v: float(os.environ.get(k, v))
 
-_EASY = P("EZ", 35)  # wires through a tile along one axis; the router is quick up to about 40, and crawls at 60
+_EASY = 35  # wires through a tile along one axis; the router is quick up to about 40, and crawls at 60
 _BLUR = 2  # tiles
-_RATE, _MOST = P("CRT", 0.08), P("CM", 0.7)
+_RATE, _MOST = 0.08, 0.7
 
 
 class Congestion:

@@ -1,4 +1,4 @@
-"""About what nextpnr's delays are at speed grade 6, in nanoseconds. The other grades are much the same in proportion."""
+"""About what nextpnr's delays are at speed grade 6, in nanoseconds. The other grades are nearly in proportion."""
 
 from typing import Any
 

@@ -13,18 +13,17 @@ from .congestion import Congestion
 from .delays import wire_ns
 from .die import BLOCK, SLOTS, Die
 from .timing import criticalities, kernel, slacks
-import os
 
-P = lambda k, v: float(os.environ.get(k, v))
-
-_DENSITY = {LUT: P("DL", 0.7), FLIP_FLOP: P("DF", 0.8)}  # the share of slots that is filled, where the die has room
-_ROOM = 1.06
-_OVERFLOW = P("OV", 0.1)  # the share of cells that may still lack a slot at the end
-_GROWTH, _MOST_STEPS = P("GR", 1.01), 2500
-_TIMING_STEPS, _MEMORY = 5, P("MEM", 0.9)
-_TIMING, _SOFTNESS_NS, _HEAVIEST = P("GT", 1.0), P("GS", 0.6), P("GH", 30)
-_UNFOLDED = 0.55
+_DENSITY = {LUT: 0.7, FLIP_FLOP: 0.8}  # the share of slots that is filled, where the die has room
+_ROOM = 1.06  # on a fuller die, the capacity over the mean
 _FILLER = 4  # slots
+_UNFOLDED, _DONE = 0.55, 0.1  # overflows: from which congestion can be judged, and at which the work ends
+_FEWEST_STEPS, _MOST_STEPS = 200, 2500
+_FIRST_STRENGTH, _GROWTH = 2e-5, 1.01  # of the field, against the wires
+_FINE, _COARSE = 0.7, 8  # a wire is a spring up to a length in tiles, which falls with the overflow
+_MOMENTUM, _STRIDE, _RAM_SPRING = 0.9, 0.8, 0.5
+_TIMING_STEPS, _MEMORY = 5, 0.9
+_SOFTNESS_NS, _HEAVIEST = 0.6, 30
 
 
 class _Field:
@@ -77,34 +76,26 @@ def spread(circuit: Circuit, die: Die, rng: np.random.Generator) -> np.ndarray:
     rams = np.flatnonzero(circuit.clusters.kind == BLOCK)
     sites = np.column_stack([die.rams[:, 0] - die.columns[0], np.searchsorted(die.rows, die.rams[:, 1]) - 0.5])
 
-    extra, velocity = np.zeros(len(wires.weight)), np.zeros_like(at)
-    congestion = Congestion(wires, shape)
-    strength, overflow, homes = P("S0", 2e-5), 1.0, at[rams]
+    extra, velocity, congestion = np.zeros(len(wires.weight)), np.zeros_like(at), Congestion(wires, shape)
+    overflow, homes = 1.0, at[rams]
     for step in range(_MOST_STEPS):
-        smoothing = P("SM", 0.7) + P("SM2", 8) * overflow**2
-        gradient, stiffness = np.zeros_like(at), np.zeros_like(at)
-        spans = _pull(at, wires, wires.weight + extra, smoothing, gradient, stiffness)
+        gradient, stiffness, strength = np.zeros_like(at), np.zeros_like(at), _FIRST_STRENGTH * _GROWTH**step
+        spans = _pull(at, wires, wires.weight + extra, _FINE + _COARSE * overflow**2, gradient, stiffness)
         overflow = max(field.push(at, congestion.blocked, strength, gradient) for field in fields)
         if step % _TIMING_STEPS == 0:
-            period, slack = slacks(circuit.arcs, wire_ns(*spans.T))
-            wanted = criticalities(slack, _SOFTNESS_NS, _TIMING * wires.weight.sum(), _HEAVIEST)
-            extra += (1 - _MEMORY) * (wanted - extra)
+            _, slack = slacks(circuit.arcs, wire_ns(*spans.T))
+            extra += (1 - _MEMORY) * (criticalities(slack, _SOFTNESS_NS, wires.weight.sum(), _HEAVIEST) - extra)
+            homes = sites[linear_sum_assignment(((at[rams, None] - sites) ** 2).sum(axis=2))[1]]
             if overflow < _UNFOLDED:
                 congestion.update(at)
-            homes = sites[linear_sum_assignment(((at[rams, None] - sites) ** 2).sum(axis=2))[1]]
-            if step % 100 == 0:
-                print(step, f"{overflow:.3f} {strength:.2g} wl {spans.sum(1) @ wires.weight:.0f} T {period:.2f}")
-        spring = P("SP", 0.5) * (1 - overflow) ** 4 * stiffness[rams]
+        spring = _RAM_SPRING * (1 - overflow) ** 4 * stiffness[rams]  # draws each block RAM to a site of its own
         gradient[rams] += spring * (at[rams] - homes)
         stiffness[rams] += spring
         stiffness += (strength * SLOTS * np.maximum(charges, 1))[:, None]
-        velocity *= P("MO", 0.9)
-        velocity -= P("ST", 0.8) * gradient / stiffness
+        velocity = _MOMENTUM * velocity - _STRIDE * gradient / stiffness
         at = np.clip(at + velocity, 0, limits)
-        strength *= _GROWTH
-        if overflow < _OVERFLOW and step > 200:
+        if overflow < _DONE and step > _FEWEST_STEPS:
             break
-    print(step, f"{overflow:.3f} {strength:.2g} wl {spans.sum(1) @ wires.weight:.0f} T {period:.2f}")
     at[rams] = homes
     rows = np.interp(at[:count, 1], np.arange(len(die.rows)), die.rows)
     return np.column_stack([at[:count, 0] + die.columns[0], rows])
@@ -114,7 +105,7 @@ def spread(circuit: Circuit, die: Die, rng: np.random.Generator) -> np.ndarray:
 def _pull(
     at: np.ndarray, wires: Wires, weights: np.ndarray, smoothing: float, gradient: np.ndarray, stiffness: np.ndarray
 ) -> np.ndarray:
-    """Add the gradient of the wires' weighted lengths and a bound on its slope, and give their spans along each axis."""
+    """Add the gradient of the wires' weighted lengths and a bound on its slope, and give their spans."""
     spans = np.empty((len(weights), 2))
     for wire in range(len(weights)):
         one, other = wires.clusters[wire, 0], wires.clusters[wire, 1]
