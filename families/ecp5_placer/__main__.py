@@ -30,9 +30,17 @@ def place(module: dict[str, Any], seed: int, slack_ns: float) -> bool:
     for name, (cluster, offset) in circuit.places.items():
         cell = module["cells"][name]
         cell["attributes"]["BEL"] = die.site(cell["type"], int(slots[cluster]) + offset)
+    _keep_open_pins(module)
     for name in ("seed", "router"):  # these would override nextpnr's options
         del module["settings"][name]
     return True
+
+
+def _keep_open_pins(module: dict[str, Any]) -> None:
+    """nextpnr forgets a pin that it reads without a net, and would then not tie a block RAM's unused inputs."""
+    for cell in module["cells"].values():
+        for nets in cell["connections"].values():
+            nets[:] = nets or ["x"]
 
 
 def main() -> None:
