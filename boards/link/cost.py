@@ -12,6 +12,7 @@ from treeldpc.hdl.cost.resources import Resources
 from treeldpc.hdl.encoder.polynomial import division_cost
 from treeldpc.hdl.encoder.sizing import sized
 from treeldpc.hdl.encoder.task import Task
+from treeldpc.hdl.stage.cost import queue_cost
 from treeldpc.hdl.tester.limits import SLICE_BITS, Sizes, kept_failures
 
 
@@ -35,8 +36,10 @@ def tester_resources(blueprint: Blueprint, family: str) -> Resources:
 
 
 def _queue_cost(family: str, depth: int, width: int) -> Resources:
-    if depth <= FAMILIES[family].fabric.lut_queue_depth:
+    if depth <= (in_luts := FAMILIES[family].fabric.lut_queue_depth):
         return Resources(_luts(family, "queue", depth * width), width)
+    if in_luts:
+        return queue_cost(family, depth, width)
     return sum(
         (memory_cost(family, depth, min(SLICE_BITS, left)) for left in range(width, 0, -SLICE_BITS)), Resources()
     )

@@ -114,16 +114,23 @@ class RamQueue(Queue):
         return m
 
     def _count(self, m: Module, advance: Value) -> Value:
-        """Count the stored words and the free places, each offset so that its sign bit is the flag."""
-        count = signed((self._depth - 1).bit_length() + 1)
-        stock, free = Signal(count, name="stock", init=-1), Signal(count, name="free", init=self._depth - 2)
-        fetching = wire(m, "fetching", advance & ~stock[-1])
-        freed = pulses(m, "freed", fetching, 1)[-1]
-        for counter, up, down in ((stock, self.write, fetching), (free, freed, self.reserve)):
-            with m.If(up != down):  # `down` may come late in the clock, so it is only part of the enable
-                m.d.sync += counter.eq(counter + Mux(up, 1, -1))
-        m.d.comb += self.has_room.eq(~free[-1])
+        """Count the stored words."""
+        fetching = Signal()
+        m.d.comb += fetching.eq(advance & self._counter(m, "stock", -1, self.write, fetching))
+        self._give_credit(m, fetching)
         return fetching
+
+    def _give_credit(self, m: Module, leaving: Value) -> None:
+        """Count the free places."""
+        freed = pulses(m, "freed", leaving, 1)[-1]
+        m.d.comb += self.has_room.eq(self._counter(m, "free", self._depth - 2, freed, self.reserve))
+
+    def _counter(self, m: Module, name: str, start: int, up: Value, down: Value) -> Value:
+        """An up-down counter, whose sign bit is its flag."""
+        counter = Signal(signed((self._depth - 1).bit_length() + 1), name=name, init=start)
+        with m.If(up != down):  # `down` may come late in the clock, so it is only part of the enable
+            m.d.sync += counter.eq(counter + Mux(up, 1, -1))
+        return ~counter[-1]
 
     def _store(self, m: Module, advance: Value, fetching: Value) -> None:
         """The memories, and their pointers. A word is read only after it is written."""
@@ -137,6 +144,22 @@ class RamQueue(Queue):
             m.d.comb += [fetch.en.eq(advance), fetch.addr.eq(head), taken.eq(fetch.data)]
         with m.If(advance):
             m.d.sync += self.o.valid.eq(fetching)
+
+
+class RegisteredRamQueue(RamQueue):
+    """A FIFO with credit-based flow control, for a block RAM that is too slow without its output register. Latency 5.
+
+    `reserve` may come a clock after `has_room` was seen.
+    """
+
+    def elaborate(self, platform: object) -> Module:
+        """The words."""
+        m = Module()
+        m.submodules.words = words = PipelinedQueue(self._shape, self._depth)
+        m.d.comb += [words.write.eq(self.write), words.data.eq(self.data)]
+        wiring.connect(m, words.o, wiring.flipped(self.o))
+        self._give_credit(m, self.o.valid & self.o.ready)
+        return m
 
 
 class ShiftQueue(Queue):

@@ -7,6 +7,7 @@ from treeldpc.codes import Code
 from treeldpc.codes.alphabet import BINARY
 from treeldpc.common.errors import BadInput
 from treeldpc.common.integers import ceil_div
+from treeldpc.families import FAMILIES
 from treeldpc.golden.tester import source_code
 
 from ..blueprint import NO_EXTRAS, Blueprint, EncoderShape
@@ -87,6 +88,11 @@ class Sizes:
         sent_queue = power_of_two(max((core.frames_in_flight + 1) * blueprint.output_beats + ahead, _SHORTEST_QUEUE))
         shape = None if encoder.shape.kind == "polynomial" else encoder.shape
         return cls(interval, ceil_div(beat, interval), shape, encoder_interval, llr_queue, sent_queue)
+
+
+def is_registered(blueprint: Blueprint, depth: int) -> bool:
+    """Whether a queue is in the block RAM of a family that has LUT RAM for the short queue behind its register."""
+    return 0 < FAMILIES[(blueprint.target or DEFAULT_TARGET).family].fabric.lut_queue_depth < depth
 
 
 def kept_failures(n: int) -> int:

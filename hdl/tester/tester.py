@@ -8,11 +8,11 @@ from ..blueprint import Blueprint
 from ..core.picker import Picker
 from ..lib.counters import position, pulses
 from ..lib.logic import register, successor
-from ..lib.queues import Queue, RamQueue
+from ..lib.queues import Queue, RamQueue, RegisteredRamQueue
 from .checker import Checker, status_of
 from .counters import Counters, counts_of
 from .failures import Failures
-from .limits import SLICE_BITS, Sizes, kept_failures
+from .limits import SLICE_BITS, Sizes, is_registered, kept_failures
 from .source import SETUP, Source
 
 
@@ -39,8 +39,8 @@ class Tester(wiring.Component):
         """The source fills a queue of LLRs for the decoder, and the checker compares its results with what was sent."""
         m = Module()
         m.submodules.source = source = self._source
-        m.submodules.llrs = llrs = RamQueue(self.llrs.payload.shape().size, self._sizes.llr_queue, SLICE_BITS)
-        m.submodules.sent = sent = RamQueue(self._blueprint.shape.beat, self._sizes.sent_queue, SLICE_BITS)
+        m.submodules.llrs = llrs = self._queue(self.llrs.payload.shape().size, self._sizes.llr_queue)
+        m.submodules.sent = sent = self._queue(self._blueprint.shape.beat, self._sizes.sent_queue)
         m.submodules.checker = checker = self._checker
 
         wiring.connect(m, wiring.flipped(self.setup), source.setup)
@@ -69,6 +69,10 @@ class Tester(wiring.Component):
         ]
         self._keep_score(m)
         return m
+
+    def _queue(self, width: int, depth: int) -> RamQueue:
+        kind = RegisteredRamQueue if is_registered(self._blueprint, depth) else RamQueue
+        return kind(width, depth, SLICE_BITS)
 
     def _remember(self, m: Module, sent: Queue) -> None:
         """Queues what the decoder should give for each frame."""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from amaranth.sim import Simulator
 
-from treeldpc.hdl.lib.queues import ElasticQueue, PipelinedQueue, RamQueue, ShiftQueue
+from treeldpc.hdl.lib.queues import ElasticQueue, PipelinedQueue, RamQueue, RegisteredRamQueue, ShiftQueue
 
 WORDS, LATENCY = 60, 3
 
@@ -13,9 +13,10 @@ WORDS, LATENCY = 60, 3
         lambda: ElasticQueue(7, LATENCY),
         lambda: PipelinedQueue(7, 64),
         lambda: RamQueue(7, 8, 4),
+        lambda: RegisteredRamQueue(7, 8, 4),
         lambda: ShiftQueue(7, 8),
     ],
-    ids=["elastic", "pipelined", "ram", "shift"],
+    ids=["elastic", "pipelined", "ram", "registered", "shift"],
 )
 def test_no_word_is_lost_between_a_source_that_cannot_stall_and_a_slow_sink(make):
     queue, rng, taken = make(), np.random.default_rng(1), []
