@@ -23,6 +23,7 @@ from .matrices import draw_code, draw_other_codes
 _SHARES = {None: 3, "block": 8, "ring": 4}  # of the seeds, where not 2; None leaves the architecture to the planner
 _SMALL_LUTS, _SMALL_EDGES, _LARGEST = 1400, 70, 12  # a core takes time in proportion, so most are near the smallest
 _DEFAULT_EVERY = 200  # seeds, of which one gives the planner no option at all
+_LINE_EVERY, _LINE_LUTS = 12, 1000  # seeds, of which one gets a line rate; left to chance, nearly all are refused
 _TRIES = 2000
 
 Options = dict[str, Any]
@@ -50,6 +51,8 @@ def draw_design(seed: int) -> Drawn:
     if not is_default and (field := _sometimes(rng, _chance(0.25, fixed, "any_field"), [3, 3, 3, 5, *FIELDS])):
         fixed["field"] = field
     most_luts = _SMALL_LUTS * size * (fixed.get("field", 2) - 1) ** 1.5  # or hardly any core over GF(p) would be kept
+    if seed % _LINE_EVERY == _LINE_EVERY // 2 and "field" not in fixed:
+        fixed["line_mbps"], most_luts = _magnitude(rng.spawn(1)[0], 1, 2, 60), most_luts + _LINE_LUTS
     for _ in range(_TRIES):
         with suppress(BadInput, CheckFailed):
             code = draw_code(rng)
