@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from treeldpc.common.processes import scratch_folder
 from treeldpc.golden import Design
@@ -21,13 +22,16 @@ DEPTH, RUNS = 1e-10, 4
 _EFFORT = 1 / 4
 
 
+@dataclass(frozen=True, kw_only=True)
 class RareCurve(ErrorRates):
     """Down to `DEPTH`, in Gaussian noise or, over GF(p), on the symmetric channel."""
+
+    runs: int = RUNS
 
     def measure(self, design: Design, setup: Setup) -> Figures:
         channel, started = tried_channel("", design.field), time.process_time()
         with local_workers() as pool:
-            points = deep_curve(design, channel, DEPTH, RUNS, pool, effort=_EFFORT).estimated_points()
+            points = deep_curve(design, channel, DEPTH, self.runs, pool, effort=_EFFORT).estimated_points()
         return curve_figures(points, channel.axis) | {"cpu_seconds": time.process_time() - started}
 
 

@@ -22,9 +22,11 @@ def _table(name: str, level: str, flag: str) -> Table:
 
 _CURVES, _FIELD_CURVES = _table("curves", ".1f", "--ebn0"), _table("field curves", ".2g", "--crossover")
 _TOO_LONG = "type1b_p7s2"  # the only one of the paper's tables with n above 1,057
+_TOO_WEAK = "type2_l3_p5s2"  # as a binary code it has rate 1/651, and needs a higher Eb/N0 than `ber` takes
+_SLOWEST = "dvbs2_short_r12"
 _STANDARDS = (
     *("wifi_n648_r34", "ccsds_tc_n256", "ccsds_ar4ja_k1024_r23", "ccsds_c2"),
-    *("nr --use nr_bg1_z32 --rows 24", "dvbs2_short_r12"),
+    *("nr --use nr_bg1_z32 --rows 24", _SLOWEST),
 )
 
 
@@ -38,7 +40,8 @@ def _timed(code: str, options: str, fer: float, most_minutes: float) -> Row:
 
 
 def _curve(code: str) -> Row:
-    return RareCurve(f"curve-{code.split()[0]}", f"ber {code} --rare --ebn0 X", _CURVES, [_reaches(DEPTH)])
+    name, command = f"curve-{code.split()[0]}", f"ber {code} --rare --ebn0 X"
+    return RareCurve(name, command, _CURVES, [_reaches(DEPTH)], runs=2 if code == _SLOWEST else RUNS)
 
 
 def _field_curve(code: str, field: int) -> Row:
@@ -51,7 +54,7 @@ _TIMED = {
     "wifi_n1944_r12": (f"--runs {RUNS} --ebn0 1.75:3.75:0.25", DEPTH, 2 * RUNS),
 }
 _PAPER = [each for each in PAPER_CODES if each.name != _TOO_LONG]
-_BINARY = (*(each.name for each in _PAPER if each.field == 2), "wifi_n1944_r12", *_STANDARDS)
+_BINARY = (*(each.name for each in _PAPER if each.field == 2 and each.name != _TOO_WEAK), "wifi_n1944_r12", *_STANDARDS)
 
 ROWS = (
     *(_timed(code, *_TIMED[code]) if code in _TIMED else _curve(code) for code in _BINARY),
