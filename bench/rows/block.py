@@ -45,7 +45,7 @@ _AR4JA_1024 = "ccsds_ar4ja_k1024_r12 --lanes 4 --variant lean"
 _AR4JA_4096 = "ccsds_ar4ja_k4096_r12 --lanes 16 --variant wide"
 _C2 = "ccsds_c2 --lanes 73 --variant narrow --beat 2"
 _WIFI = "wifi --lanes 27 --variant roomy"
-_NR = "nr --lanes 96 --variant wide --beat 2"
+_NR = "nr --lanes 96 --variant narrow --beat 2"
 _NARROW_WORDS = "--llr-bits 4 --message-bits 5 --llr-scale 1 --scale 1 --near-tie 1"
 _DVBS2 = f"dvbs2 --lanes 72 --variant narrow {_NARROW_WORDS} --use dvbs2_normal_r12"
 
