@@ -115,10 +115,19 @@ def measure(board: Board) -> None:
 
 
 def measured_cores(family: str) -> Iterator[Core]:
-    """All stored cores of a family whose commands need no file."""
+    """The stored cores of a family that are current, and whose commands need no file."""
     for name, result in (each for path in STORES for each in load_results(path).items()):
-        board, is_core = result.figures.get("board"), result.command.startswith("measure")
-        if board and is_core and WIMAX not in result.command and find_board(board).device.family == family:
+        board, is_core = (
+            result.figures.get("board"),
+            result.command.startswith("measure") and "--encoder" not in result.command,
+        )
+        if (
+            board
+            and is_core
+            and result.current
+            and WIMAX not in result.command
+            and find_board(board).device.family == family
+        ):
             yield Core.of(name, result)
 
 

@@ -13,7 +13,7 @@ _CORES = Table(
 _FLIPPING = "--retries 8 --frames 20000 --flip-passes 3"
 _FASTEST = {  # by name: the options, Eb/N0 and Mb/s
     "273-flip": (f"type2_l3_p2s4 {_FLIPPING} --lanes 13 --turns 2 --beat 143", 4, 20_000),
-    "273": ("type2_l3_p2s4 --retries 8 --copies 2 --lanes 21 --turns 3 --beat 42", 4, 5000),
+    "273": ("type2_l3_p2s4 --retries 8 --copies 2 --lanes 21 --turns 3 --beat 39", 4, 5000),
     "257-flip": (f"type1b_p2s4 {_FLIPPING} --lanes 3 --variant preload --turns 1 --beat 87", 4.5, 10_000),
     "1057": ("type2_l3_p2s5 --copies 2 --lanes 7 --variant indexed --beat 14", 4, 1500),
     "4161": ("type2_l3_p2s6 --flip-passes 2 --arch block --lanes 73 --variant narrow --beat 24", 5, 2000),
