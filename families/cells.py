@@ -77,7 +77,8 @@ def joined(bits: Iterable[str]) -> str:
 def netlist_verilog(path: Path, models: Mapping[str, Model]) -> str:
     """Module `BOARD_MODULE`, from the JSON that nextpnr wrote and a model of each kind of cell."""
     (module,) = json.loads(path.read_bytes())["modules"].values()
-    ports = {name: f"n{module['ports'][name]['bits'][0]}" for name in ("clk", "uart_rx", "uart_tx")}
+    named = module["netnames"] | module["ports"]  # nextpnr lists no ports for a design that it has read back
+    ports = {name: f"n{named[name]['bits'][0]}" for name in ("clk", "uart_rx", "uart_tx")}
     nets = {bit for cell in module["cells"].values() for bits in cell["connections"].values() for bit in bits}
     lines = [
         f"module {BOARD_MODULE} (input clk, input uart_rx, output uart_tx);",

@@ -16,7 +16,7 @@ _FASTEST = {  # by name: the options, Eb/N0 and Mb/s
     "273": ("type2_l3_p2s4 --retries 8 --copies 2 --lanes 21 --turns 3 --beat 39", 4, 5000),
     "257-flip": (f"type1b_p2s4 {_FLIPPING} --lanes 3 --variant preload --turns 1 --beat 87", 4.5, 10_000),
     "1057": ("type2_l3_p2s5 --copies 2 --lanes 7 --variant indexed --beat 14", 4, 1500),
-    "4161": ("type2_l3_p2s6 --flip-passes 2 --arch block --lanes 73 --variant narrow --beat 24", 5, 2000),
+    "4161": ("type2_l3_p2s6 --flip-passes 2 --arch block --lanes 73 --variant narrow --beat 24 --frames 3000", 5, 2000),
 }
 
 

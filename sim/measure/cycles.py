@@ -31,6 +31,7 @@ _MOST_FRAMES = 2521  # 2,520 intervals are whole rounds of a core that interleav
 _WINDOWS = 120  # of second tries, more, so that the filling of the first hardly counts
 _MOST_COLUMNS = 5_000_000  # of all frames together
 _NOISY_CLOCKS = 1_000_000
+_SETTLING = 10  # times as many frames behind bit flipping, whose rate rests on the few that it leaves to min-sum
 _FIXED_CLOCKS = 60_000
 
 
@@ -75,7 +76,7 @@ def count_cycles(
     if blueprint.shape.line:
         raise BadInput("a core with a line rate takes the same clocks for every frame; see `line` in design.json")
     ports = Ports(blueprint, number, rows)
-    count = frames or _frames(ports, 2, _NOISY_CLOCKS, fewest=20)
+    count = frames or _frames(ports, 2, _NOISY_CLOCKS * (_SETTLING if ports.design.flipping else 1), fewest=20)
     link = planned_link(blueprint, number, rows)
     channel = link.spell_like(ebn0_db) if crossover is None else f"crossover {crossover:g}"
     verilog = shimmed(folder, blueprint) if blueprint.bus_bits else (folder / VERILOG).read_bytes()

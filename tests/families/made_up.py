@@ -7,7 +7,7 @@ from treeldpc.families import FAMILIES
 from treeldpc.families.fabric import BlockShape, Fabric, Resources, parse_table
 from treeldpc.families.family import Device, Pll, PllSetting, Rating, Ratings, RoutedFamily, Tools
 
-TABLE = 'like = "ecp5"\ncore.lut_scale = 2\nfolded_clock = { short_period = 0.5, long_period = 0.5 }'
+TABLE = 'like = "ecp5"\ncore.lut_scale = 2\nfolded_clock = { short_period = 0.54, long_period = 0.54 }'
 
 FAMILIES["quartz"] = RoutedFamily(
     name="quartz",

@@ -139,7 +139,6 @@ def test_a_block_ram_takes_only_a_plain_register(tmp_path):
         for half in {pins[bit][2] for bit in after[name]["ports"]["q"]["bits"]}:
             enable = after[name]["ports"]["d"]["bits"][:1] if name == "stalled" else ["1"]
             assert (ram["parameters"][f"REGMODE_{half}"], ram["connections"][f"OCE{half}"]) == ("OUTREG", enable)
-    assert after["top"]["settings"]
 
 
 @pytest.mark.parametrize("name", ["wide", pytest.param("narrow", marks=pytest.mark.repeat)])

@@ -13,7 +13,7 @@ from treeldpc.hdl.blueprint import NO_EXTRAS, Extras, Shape
 from treeldpc.hdl.sizing.memories import BLOCK_DEPTH
 from treeldpc.hdl.sizing.numbers import SOFT_LATENCY, posterior_bits, thresholds
 
-from .pages import SHALLOW_QUEUE, pages
+from .pages import SHALLOW_QUEUE, is_small, pages
 from .pipeline import Pipeline
 from .shuffles import Shuffle
 from .spread import Rotations, Spread
@@ -251,7 +251,9 @@ class Sizes:
 
         def blocks(fold: int) -> int:
             depth, width, granule = self.stage(fold)
-            return sum(USUAL_FABRIC.blocks(page, width, granule) for page in pages(depth, width, granule))
+            first, *tails = pages(depth, width, granule)
+            kept = first, *(page for page in tails if not is_small(page, width, is_tail=True))
+            return sum(USUAL_FABRIC.blocks(page, width, granule) for page in kept)
 
         return min((fold for fold in _FOLDS if fold <= most), key=blocks)
 

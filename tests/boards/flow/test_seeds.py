@@ -13,7 +13,7 @@ NEXTPNR = """\
 import json, os, pathlib, sys, time
 option = lambda name: sys.argv[sys.argv.index(name) + 1]
 if "--pack-only" in sys.argv:
-    report = {"utilization": dict.fromkeys(["TRELLIS_COMB", "TRELLIS_FF", "DP16KD"], {"used": 1, "available": 2})}
+    report = {"utilization": dict.fromkeys(["ICESTORM_LC", "ICESTORM_RAM"], {"used": 1, "available": 2})}
 else:
     seed = int(option("--seed"))
     pathlib.Path(f"ran{seed}").write_text(str(os.getpid()))
@@ -32,11 +32,11 @@ def netlist(tmp_path, monkeypatch):
     (tmp_path / "nextpnr.py").write_text(NEXTPNR)
     (program := tmp_path / "nextpnr").write_text(f'#!/bin/sh\nexec "{sys.executable}" -S "$0.py" "$@"\n')
     program.chmod(0o755)
-    monkeypatch.setenv("NEXTPNR_ECP5", str(program))
+    monkeypatch.setenv("NEXTPNR_ICE40", str(program))
     monkeypatch.setattr(seeds, "free_cores", lambda: 2)
     monkeypatch.setattr(seeds, "_BYTES_PER_RUN", 1)
     (tmp_path / NETLIST).write_text('{"modules": {"top": {"attributes": {"top": 1}, "cells": {}, "netnames": {}}}}')
-    return Netlist(tmp_path, BOARDS["ulx3s-12f"], "", "key", 0)
+    return Netlist(tmp_path, BOARDS["ice40-hx8k"], "", "key", 0)
 
 
 def test_the_first_of_the_fastest_seeds_is_kept_and_each_is_reported(netlist, capsys):

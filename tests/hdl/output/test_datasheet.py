@@ -21,13 +21,13 @@ def test_it_gives_each_familys_first_reset():
 
 def test_it_shows_the_goal_against_each_code():
     blueprint = load_folder(STORED / "block-several")
-    sheet = datasheet(replace(blueprint, goal=Goal(guaranteed_mbps=5, max_latency_us=10, min_mbps=8, at_ebn0=6)), "")
+    sheet = datasheet(replace(blueprint, goal=Goal(guaranteed_mbps=5, max_latency_us=10, min_mbps=9, at_ebn0=6)), "")
     heads, _, *rows = (line.strip("| ").split(" | ") for line in sheet.split("## ")[1].splitlines() if "|" in line)
     rows = [dict(zip(heads, row, strict=True)) for row in rows]
     assert [row["clocks a frame"] for row in rows] == [f"{timings(blueprint, n)[1].interval:,.0f}" for n in range(3)]
     verdicts = {head: [row[head] == "met" for row in rows] for head in heads if "--" in head}
     assert verdicts == {
-        "`--min-mbps 8`": [True, False, False],
+        "`--min-mbps 9`": [True, False, False],
         "`--guaranteed-mbps 5`": [True, False, False],
         "`--max-latency-us 10`": [False, False, True],
     }

@@ -153,7 +153,7 @@ class Outlet(wiring.Component):
         after = Signal(signed(max(len(ticket.columns), width.bit_length() + 1) + 2), reset_less=True)
         last = Signal(reset_less=True)
         spare = Signal(width, reset_less=True)
-        own = register(m, "own", ticket.columns - 1 - width, after.shape())
+        own = register(m, "own", ticket.columns - (1 + width), after.shape())
         source = wire(m, "source", Mux(self._resting, own, after), after.shape())
         low = source[: width.bit_length()]
         counts = [x - 2 ** len(low) + width for x in range(2 ** len(low))]
