@@ -47,7 +47,7 @@ _C2 = "ccsds_c2 --lanes 73 --variant narrow --beat 2"
 _WIFI = "wifi --lanes 27 --variant roomy"
 _NR = "nr --lanes 96 --variant narrow --beat 2"
 _NARROW_WORDS = "--llr-bits 4 --message-bits 5 --llr-scale 1 --scale 1 --near-tie 1"
-_DVBS2 = f"dvbs2 --lanes 72 --variant narrow {_NARROW_WORDS} --use dvbs2_normal_r12"
+_DVBS2 = f"dvbs2 --lanes 90 --variant narrow {_NARROW_WORDS} --use dvbs2_normal_r12"
 
 ROWS = (
     _core("128-icebreaker", _SMALL, "icebreaker", 15, 2, brams(10), luts(1500)),

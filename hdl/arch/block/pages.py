@@ -7,6 +7,7 @@ from functools import cache
 
 from treeldpc.common.integers import ceil_div
 from treeldpc.families import USUAL_FABRIC
+from treeldpc.hdl.sizing.memories import page_depths
 
 SMALL_BITS = 2048
 """A memory or a page of up to this size is left to synthesis, which may build it without block RAM."""
@@ -19,6 +20,7 @@ SHALLOW_QUEUE = 64
 
 _BLOCK_WORTH = 100  # multiplexer inputs
 _SHALLOW, _SHALLOW_TAIL = 64, 32
+_SCARCE_BITS, _MOST_TAILS = 2**20, 3
 
 
 def is_small(depth: int, width: int, is_tail: bool) -> bool:
@@ -31,16 +33,25 @@ def is_block_rom(depth: int, width: int) -> bool:
     return depth > _SHALLOW and depth * width > SMALL_BITS
 
 
-@cache
 def pages(depth: int, width: int, granule: int = 0) -> tuple[int, ...]:
-    """The pages' depths, which fall and are powers of two, but for a shallow last one."""
+    """The pages' depths, which fall and are powers of two, but for a shallow last one.
+
+    A memory that takes much of the largest part's block RAM has a short last page cut into small ones.
+    """
+    *full, last = _block_pages(depth, width, granule)
+    is_cut = depth * width > _SCARCE_BITS and last <= _MOST_TAILS * _SHALLOW_TAIL
+    return *full, *(page_depths(last, _SHALLOW_TAIL) if is_cut else [last])
+
+
+@cache
+def _block_pages(depth: int, width: int, granule: int) -> tuple[int, ...]:
     depths = [shape.depth for shape in USUAL_FABRIC.block_shapes]
     if depth <= min(depths):
         return (depth,)
     whole, deepest = 1 << (depth - 1).bit_length(), max(depths)
     if depth > deepest:
         count = (depth - 1) // deepest
-        return (deepest,) * count + pages(depth - count * deepest, width, granule)
+        return (deepest,) * count + _block_pages(depth - count * deepest, width, granule)
 
     def cost(option: tuple[int, ...]) -> int:
         count = sum(
@@ -50,7 +61,7 @@ def pages(depth: int, width: int, granule: int = 0) -> tuple[int, ...]:
         )
         return _BLOCK_WORTH * count + width * len(option)
 
-    halves = pages(whole // 2, width, granule), pages(depth - whole // 2, width, granule)
+    halves = _block_pages(whole // 2, width, granule), _block_pages(depth - whole // 2, width, granule)
     split = (halves[0] if halves[0][-1] >= halves[1][0] else (whole // 2,)) + halves[1]
     return min((whole,), split, key=cost)
 
@@ -60,7 +71,7 @@ def rom_pages(depth: int, width: int) -> tuple[int, ...]:
     behind a multiplexer to save a block of a ROM. Such a page is cut to the deepest shape that uses them all."""
     deep, wide, _ = max(USUAL_FABRIC.block_shapes, key=lambda shape: (shape.depth * shape.width, shape.depth))
     depths: list[int] = []
-    for page in pages(depth, width):
+    for page in _block_pages(depth, width, 0):
         unstacked = USUAL_FABRIC.blocks(page, width, stacked=False)
         is_tempting = page > deep and ceil_div(page * width, deep * wide) < unstacked
         depths += [deep] * (page // deep) if is_tempting or page > min(depths, default=page) else [page]
