@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .circuit import Circuit, Clusters, Wires, offset_tiles
+from .compiled import inlined, kernel
 from .delays import SLOPE, wire_ns
 from .die import BLOCK, SLOTS
-from .slots import FREE, Layout, fits, inlined, lift, put
-from .timing import criticalities, kernel, slacks
+from .slots import FREE, Layout, fits, lift, put
+from .timing import criticalities, slacks
 
 _ROUNDS, _MOVES, _FEWEST_MOVES = 200, 2, 20_000  # moves in a round: for each cluster, and in all
 _HOT, _COLD = 1.0, 0.1  # in tiles of wire

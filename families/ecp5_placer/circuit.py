@@ -111,7 +111,8 @@ class Circuit:
 
     def _connected(self, core_clocks: set[int], slack_ns: float) -> tuple[Wires, Arcs]:
         nodes = {net: number for number, net in enumerate(self._drivers)}
-        launch, wires, nets, arcs = np.full(len(nodes) + 1, -np.inf), [], [], []
+        launch, nets, arcs = np.full(len(nodes) + 1, -np.inf), [], []
+        wires: list[tuple[int, ...]] = []
         for name, cell in self._cells.items():
             clocks = [net for pin in _CLOCKS for net in cell["connections"].get(pin, ())]
             early = slack_ns / 2 if clocks and core_clocks.isdisjoint(clocks) else 0

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from .circuit import Wires
-from .timing import kernel
+from .compiled import kernel
 
 _EASY = 35  # wires through a tile along one axis; the router is quick up to about 40, and crawls at 60
 _BLUR = 2  # tiles

@@ -1,17 +1,14 @@
 """Which cluster has which slot, the rules for sharing a tile, and finding a first legal slot for each."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from .circuit import FLIP_FLOP, Clusters
+from .compiled import inlined, kernel
 from .die import BLOCK, SLOTS, Die
-from .timing import kernel
 
 FREE = -1
-
-inlined: Any = njit(forceinline=True, error_model="numpy", _nrt=False)
 
 _DETOUR = 2.5  # tiles that a cluster goes further, to spare an empty tile its rare controls
 

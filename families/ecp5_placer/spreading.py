@@ -9,10 +9,11 @@ from scipy.fft import dctn, idctn
 from scipy.optimize import linear_sum_assignment
 
 from .circuit import FLIP_FLOP, LUT, Circuit, Wires, offset_tiles
+from .compiled import kernel
 from .congestion import Congestion
 from .delays import wire_ns
 from .die import BLOCK, SLOTS, Die
-from .timing import criticalities, kernel, slacks
+from .timing import criticalities, slacks
 
 _DENSITY = {LUT: 0.7, FLIP_FLOP: 0.8}  # the share of slots that is filled, where the die has room
 _ROOM = 1.06  # on a fuller die, the capacity over the mean

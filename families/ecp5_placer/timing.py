@@ -1,14 +1,9 @@
 """Static timing analysis: which wires are critical."""
 
-from typing import Any
-
 import numpy as np
 
-from treeldpc.common.numba_cache import cached_njit
-
 from .circuit import Arcs
-
-kernel: Any = cached_njit(error_model="numpy", fastmath={"contract", "arcp", "reassoc", "nsz"})
+from .compiled import kernel
 
 
 @kernel

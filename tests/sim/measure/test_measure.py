@@ -90,7 +90,9 @@ def test_the_real_figures_are_held_to_the_goal(home, monkeypatch, capsys):
     asked = replace(blueprint, goal=Goal(max_luts=50, max_brams=30))
     monkeypatch.setattr(measure, "generated", lambda _: (folder, asked))
     assert main(["measure", "any", "--board", board.name, "--synth-only"]) == 1
-    assert re.search(r"NOT MET: [\d,]+ LUTs, for --max-luts 50 \(missed\); \d+ block RAMs.* 30\n", capsys.readouterr().out)
+    assert re.search(
+        r"NOT MET: [\d,]+ LUTs, for --max-luts 50 \(missed\); \d+ block RAMs.* 30\n", capsys.readouterr().out
+    )
 
 
 def test_a_core_that_disagrees_with_its_model_gets_no_figures(home, tmp_path, capsys):
