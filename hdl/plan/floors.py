@@ -13,13 +13,13 @@ from scipy.special import softmax
 from treeldpc.codes import Code
 from treeldpc.golden import Arithmetic, quantize
 from treeldpc.golden.check_nodes import check_node
-from treeldpc.golden.defaults import mean_llr
+from treeldpc.golden.defaults import SMALL_K, mean_llr
 
 MOST_CHAIN_FLOOR = 1e-9
 """The frame error rate that chains of degree-2 columns may cause."""
 
 _LEAST_GAIN = 10  # for which a bit is spent
-_CLIPPED_K = 40
+_CLIPPED_K = 40  # a shorter code reaches 1e-10 only where most LLRs are past the limit that suits its waterfall
 _SHORT_K, _OUTVOTING = 100, 2  # over GF(p); all the messages to a symbol against its input
 # `ber --rare` shows that saturated messages hold a trapping set in these. No short trial or rule foretells which do.
 _TRAPPED = ("ccsds_tc_n256",)
@@ -37,8 +37,10 @@ def without_floor(arithmetic: Arithmetic, codes: Sequence[Code], given: Mapping[
         return wider if any(_is_outvoted(code, arithmetic) for code in codes) else arithmetic
     is_free = not given.keys() & {"llr_bits", "llr_shift", "input_bits"}
     if is_free and all(code.k < _CLIPPED_K for code in codes) and arithmetic.llr_bits < _WIDEST:
-        return replace(wider, llr_bits=arithmetic.llr_bits + 1)  # it reaches 1e-10 only where most LLRs are clipped
-    if any(code.name in _TRAPPED for code in codes) and arithmetic.message_max <= 2 * arithmetic.channel_max + 1:
+        arithmetic = replace(wider, llr_bits=arithmetic.llr_bits + 1)
+        if all(code.k < SMALL_K for code in codes):  # its wrong codewords lie above any floor of a chain
+            return arithmetic
+    elif any(code.name in _TRAPPED for code in codes) and arithmetic.message_max <= 2 * arithmetic.channel_max + 1:
         arithmetic = wider
 
     def floor(each: Arithmetic) -> float:
