@@ -1,4 +1,4 @@
-"""Verilog without its comments, so that rewording one does not cost a new synthesis and routing."""
+"""Verilog without what synthesis does not need. Rewording a comment then costs no new synthesis and routing."""
 
 import re
 
@@ -8,6 +8,7 @@ _PIECE = re.compile(
     rb"|(?P<line>^[ \t]*(?:" + _COMMENT + rb")[ \t]*\n)|(?P<comment>" + _COMMENT + rb")",
     re.DOTALL | re.MULTILINE,
 )
+_CLEARING = re.compile(rb"initial begin : \w+__clear\n(?=.*\n.*< (?:\d{4}|[2-9]\d\d);)(?:.*word__.*\n)+ *end\n")
 _MEANINGFUL = re.compile(rb"`define|(//|/\*)\s*(synthesis|synopsys)\s")  # a macro's lines, or a directive to Yosys
 
 
@@ -19,3 +20,11 @@ def without_comments(verilog: bytes) -> bytes:
     if _MEANINGFUL.search(verilog):
         return verilog
     return _PIECE.sub(lambda piece: b"" if piece["line"] else b" " if piece["comment"] else piece[0], verilog)
+
+
+def for_yosys(verilog: bytes) -> bytes:
+    """Also without the loops that clear RAMs of 200 words or more, which Yosys takes minutes to unroll.
+
+    No core reads a word before it has written it, and the devices clear their RAMs anyway.
+    """
+    return _CLEARING.sub(b"", without_comments(verilog))

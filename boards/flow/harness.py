@@ -20,7 +20,7 @@ from treeldpc.hdl.output.stored import BUS, ENCODER, VERILOG
 from treeldpc.hdl.plan.forecast import encoder_of
 
 from ..catalog import Board
-from .comments import without_comments
+from .comments import for_yosys
 from .seeds import Search, route_best
 from .toolchain import Routed, goal_mhz, pack, run_yosys, synthesise
 
@@ -135,7 +135,7 @@ def _harness(modules: list[_Module]) -> tuple[str, int]:
 
 def count_cells(work: Path, family: CountedFamily, verilog: bytes, top: str) -> Resources:
     """Synthesise module `top` in the folder `work`, unless that has been done."""
-    verilog = without_comments(verilog)
+    verilog = for_yosys(verilog)
     script = (
         f"read_verilog {VERILOG}\n{family.synthesis} -top {top}\n"
         f"setattr -unset keep_hierarchy\nsetattr -mod -unset keep_hierarchy\nflatten -noscopeinfo\n"

@@ -27,7 +27,7 @@ from treeldpc.families.fabric import Resources
 from treeldpc.families.family import CORE_CLOCK, Rating
 
 from ..catalog import Board
-from .comments import without_comments
+from .comments import for_yosys
 from .timing import clock_rates, clock_ratings, critical_paths, hold_violated
 
 DEFAULT_SEED = 1
@@ -99,7 +99,7 @@ def run_yosys(work: Path, sources: Mapping[str, bytes], script: str, target: str
 def synthesise(work: Path, board: Board, sources: Mapping[str, bytes], top: str, pins: str = "") -> Netlist:
     """Run Yosys on `sources`, which maps file names to Verilog."""
     # Yosys gets what the key covers: it names cells after their lines, and the names sway the placer.
-    sources = {name: without_comments(text) for name, text in sources.items()}
+    sources = {name: for_yosys(text) for name, text in sources.items()}
     improve = board.flow.tools.improve
     output = _UNIMPROVED if improve else NETLIST
     commands = board.flow.tools.script.format(synthesis=board.synthesis, top=top, output=output)
