@@ -25,6 +25,6 @@ def without_comments(verilog: bytes) -> bytes:
 def for_yosys(verilog: bytes) -> bytes:
     """Also without the loops that clear RAMs of 200 words or more, which Yosys takes minutes to unroll.
 
-    No core reads a word before it has written it, and the devices clear their RAMs anyway.
+    No core relies on what a RAM holds at first, and the devices clear their RAMs anyway.
     """
     return _CLEARING.sub(b"", without_comments(verilog))
