@@ -268,10 +268,8 @@ def _nextpnr_key(netlist: Netlist, arguments: Sequence[str]) -> str:
 
 
 def _routing_key(netlist: Netlist, arguments: Sequence[str]) -> str:
-    placer = netlist.board.flow.tools.placer
-    return (
-        content_key(_nextpnr_key(netlist, arguments), _source(placer)) if placer else _nextpnr_key(netlist, arguments)
-    )
+    key, placer = _nextpnr_key(netlist, arguments), netlist.board.flow.tools.placer
+    return content_key(key, _source(placer)) if placer else key
 
 
 def _source(package: str) -> list[bytes]:

@@ -71,15 +71,10 @@ class _Weather(NamedTuple):
     fades: int
 
 
-def frames_inside(blueprint: Blueprint) -> int:
-    """Those that come in one latency."""
-    assert blueprint.shape.line
-    return blueprint.shape.line.frames_inside
-
-
 def short_run(blueprint: Blueprint) -> int:
     """About the frames that meet each kind of fade, if a latency of calm lies between them."""
-    return len(_FADES_DB) * (_LONGEST_FADE + 1) * frames_inside(blueprint)
+    assert blueprint.shape.line
+    return len(_FADES_DB) * (_LONGEST_FADE + 1) * blueprint.shape.line.frames_inside
 
 
 def planned_level(blueprint: Blueprint) -> float:
@@ -101,12 +96,9 @@ def run_line(
 ) -> LineRun:
     """Send random codewords exactly a period apart, to a ready sink. `calm` latencies of calm lie between two fades."""
     ports, blueprint = driver.ports, driver.ports.blueprint
-    line, design, weather = (
-        blueprint.shape.line,
-        blueprint.design,
-        _weather(frames, frames_inside(blueprint), calm, rng),
-    )
+    line, design = blueprint.shape.line, blueprint.design
     assert line
+    weather = _weather(frames, line.frames_inside, calm, rng)
     chunks = np.array_split(weather.loss_db, min(frames, 1 + frames * design.frame_llrs // _CHUNK_LLRS))
     words = [random_words(ports, len(chunk), rng) for chunk in chunks]
     llrs = np.concatenate(

@@ -23,7 +23,7 @@ from ..montecarlo.workers import usable_cores
 from .driver import Driver
 from .frames import noisy_llrs, random_words, syndromes_of
 from .gates import suits_gates
-from .line import LineRun, frames_inside, planned_level, run_line
+from .line import LineRun, planned_level, run_line
 
 DEFAULT_FRAMES = 1_000_000
 SIMULATORS = ("verilator", "gates")
@@ -84,7 +84,8 @@ def soak(
             while dealt < frames and len(running) < workers:
                 ports = Ports(blueprint, next(numbers))
                 fitting = _BATCH_LLRS[simulator] // ports.design.frame_llrs
-                fitting = max(fitting, _CALM * frames_inside(blueprint)) if blueprint.shape.line else fitting
+                if line := blueprint.shape.line:
+                    fitting = max(fitting, _CALM * line.frames_inside)
                 size = max(1, min(fitting, _MOST_BATCH_FRAMES, frames // codes))
                 running.append(pool.submit(batch, driver, ports, range(dealt, min(dealt + size, frames)), seed))
                 dealt += size
